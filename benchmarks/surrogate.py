@@ -23,7 +23,7 @@ UNSEEN = 30
 
 
 def errors(model, parameterization, sizes, rng):
-    """(sizes, 2) the median relative error, in %, of the published and the thickness-aware surrogate."""
+    """(sizes, 3) median relative errors in %: published, thickness-aware, and that without the unit load."""
     hull, grid = parameterization.hull, Grid(parameterization.choices)
     x = grid.random(max(sizes) + UNSEEN, rng)
     designs = parameterization.design(x)
@@ -51,8 +51,9 @@ def errors(model, parameterization, sizes, rng):
             - len(hull.sections)
         )
         published = PodGp.fit(grid, x[:size], snapshots, deflections[:size], Pod.of(grams), min(rank, size))
-        aware = AwareField.fit(parameterization, designs[:size], snapshots, deflections[:size], 0)
-        rows.append([error(published), error(aware)])
+        known = parameterization, designs[:size], snapshots, deflections[:size], 0
+        aware = AwareField.fit(*known, lambda i: solutions[i].unit_stress)
+        rows.append([error(published), error(aware), error(AwareField.fit(*known))])
     return rows
 
 
@@ -64,14 +65,15 @@ def main():
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         model = load(read_case(arguments.ship, {"model.mesh_mm": arguments.mesh_mm}, Path(folder)))
-    print("| Parameters | Solves | Published, % | Thickness-aware, % | Ratio |\n|---|---|---|---|---|")
+    print("| Parameters | Solves | Published, % | Thickness-aware, % | Ratio | Ratio without the unit load |")
+    print("|---" * 6 + "|")
     sections = Parameterization.by_section(model.problem.hull)
     for parameterization, sizes in ((sections, (8, 21)), (model.problem.designer, (21, 41, 60, 100))):
         seeds = [
             errors(model, parameterization, sizes, np.random.default_rng(s)) for s in range(arguments.seeds)
         ]
-        for size, (published, aware) in zip(sizes, np.mean(seeds, axis=0), strict=True):
-            figures = f"{published:.2f} | {aware:.2f} | {aware / published:.2f}"
+        for size, (published, aware, bare) in zip(sizes, np.mean(seeds, axis=0), strict=True):
+            figures = f"{published:.2f} | {aware:.2f} | {aware / published:.2f} | {bare / published:.2f}"
             print(f"| {len(parameterization)} | {size} | {figures} |")
 
 

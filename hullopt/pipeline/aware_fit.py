@@ -6,6 +6,7 @@ from hullopt.pipeline.predictor import Predictor
 from hullopt.pipeline.problem import Solve
 from hullopt.pipeline.study import Study
 from hullopt.rom.aware import AwareField
+from hullopt.rom.pool import UnitStress
 from hullopt.structure.kernel import FailureCounter
 from hullopt.structure.limits import BUCKLED, DEFLECTION, YIELDED
 
@@ -27,20 +28,25 @@ def aware_field(study: Study) -> AwareField:
     solves = sorted([*held, *others][:MOST], key=lambda solve: solve.number)
     designs = np.array([solve.design for solve in solves])
     deflections = np.array([study.bench.solution(solve).deflection for solve in solves], dtype=float)
-    field = AwareField.fit(
-        parameterization, designs, study.snapshots(solves), deflections, solves.index(anchor)
-    )
+    snapshots, unit = study.snapshots(solves), _unit_stress(study, solves)
+    field = AwareField.fit(parameterization, designs, snapshots, deflections, solves.index(anchor), unit)
     record = {
         "surrogate": "thickness-aware",
         "weights": field.name,
         "solves": len(solves),
         "parameters": len(parameterization),
-        "rank": field.basis.modes.shape[2],
-        "singular_values": field.pod.decay[: max(len(solves) - 1, 1)].tolist(),
+        "rank": field.projections[-1].shape[-1],
+        "singular_values": field.pod.decay[: max(field.mix.pool.count - 1, 1)].tolist(),
         "loo": _errors(study, [solves[i] for i in field.tested], field),
     }
     study.bench.record("fit", record)
     return field
+
+
+def _unit_stress(study: Study, solves: list[Solve]) -> UnitStress | None:
+    if any(study.bench.solution(solve).unit_stress is None for solve in solves):
+        return None
+    return lambda i: np.asarray(study.bench.solution(solves[i]).unit_stress)
 
 
 def _errors(study: Study, tested: list[Solve], field: AwareField) -> dict[str, float | None]:
@@ -48,7 +54,7 @@ def _errors(study: Study, tested: list[Solve], field: AwareField) -> dict[str, f
     names = ("stress_percent", "yielded", "buckled", "deflection_mm")
     if not tested:
         return dict.fromkeys(names)
-    hull, (coefficients, deflection) = study.problem.hull, field.mixed(field.mix.left_out)
+    hull, (coefficients, deflection) = study.problem.hull, field.left_out()
     stress = []
     for solve, predicted in zip(tested, coefficients, strict=True):
         exact = study.bench.solution(solve).stress

@@ -30,9 +30,10 @@ class Predictor:
 
     def _batch(self, x: Floats) -> Floats:
         hull, designs = self._parameterization.hull, self._parameterization.design(x)
-        yielded, buckled = self._counter.count(self.field.coefficients(x), designs)
+        coefficients, deflection = self.field.predict(x)
+        yielded, buckled = self._counter.count(coefficients, designs)
         mass = hull.mass(designs, buckled)
-        return np.column_stack([yielded, buckled, self.field.deflection(x), mass, hull.vcg(designs)])
+        return np.column_stack([yielded, buckled, deflection, mass, hull.vcg(designs)])
 
     def per_patch(self, x: Floats) -> tuple[Ints, Ints]:
         """Yielded and buckled counts, each (N, P)."""

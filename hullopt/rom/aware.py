@@ -1,48 +1,29 @@
 """The thickness-aware surrogate: a mix of the solved fields, with weights from equilibrium or from a kernel.
 
-Both ways of weighting are fitted, and the one that better predicts solves left out is kept.
+Each way of weighting is fitted, and the one that best predicts solves left out is kept.
 
-Shapes: S snapshots, L load cases, R modes, N designs.
+Shapes: S solves, F fields, L load cases, R modes, N designs, T solves left out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hullopt.arrays import Floats, Ints
-from hullopt.rom.galerkin import Galerkin
+from hullopt.rom.galerkin import FORCES, STRAINS, Galerkin
 from hullopt.rom.logkernel import POWER, LogKernel
-from hullopt.rom.pod import Pod, Scale, combine, differences, gram
+from hullopt.rom.mix import Mix
+from hullopt.rom.pod import Pod, gram
+from hullopt.rom.pool import Pool, UnitStress
 from hullopt.rom.snapshots import Snapshots
 from hullopt.structure.basis import StressBasis
 from hullopt.structure.energy import patch_energy
 from hullopt.structure.parameterization import Parameterization
 
-TOLERANCE = 1e-3  # what dropping modes may cost any snapshot's difference from the anchor
+FIELDS = 64  # other loads lend fields up to this many in all: each adds time to every query
 MODE_BYTES = 512 << 20  # on a very large model, the most that the modes may take
 LEFT_OUT = 16  # the latest solves, which are each predicted from the others
 CELLS = 256  # bounds the memory that leaving out solves of other groupings takes
-
-
-@dataclass(frozen=True, eq=False)
-class Mix:
-    """One way of weighting the snapshots, which are scaled by t^power."""
-
-    weighting: Galerkin | LogKernel
-    power: float
-    grams: Floats  # (L, 3, S, S)
-    left_out: Floats  # (tested, L, S) weights
-    errors: Floats  # (tested,) of the stresses, relative
-
-    @classmethod
-    def test(cls, weighting: Galerkin | LogKernel, power: float, grams: Floats, tested: Ints) -> "Mix":
-        left_out = np.zeros((len(tested), len(grams), grams.shape[-1]))
-        for row, snapshot in enumerate(tested):
-            left_out[row] = weighting.left_out(snapshot)
-        miss, by_case = left_out - np.eye(grams.shape[-1])[tested, None], grams.sum(axis=1)
-        squares = np.einsum("tli,lij,tlj->t", miss, by_case, miss, optimize=True).clip(0)
-        errors = np.sqrt(squares / (by_case.sum(axis=0)[tested, tested] + 1e-30))
-        return cls(weighting, power, grams, left_out, errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +31,10 @@ class AwareField:
     basis: StressBasis
     mix: Mix
     kernel: LogKernel
-    pod: Pod
-    projection: Floats  # (L, 3, S, R) each snapshot's coefficients
-    deflections: Floats  # (S, L)
-    tested: Ints  # the snapshots that were left out in turn
+    pod: Pod  # of the mix's last term
+    projections: tuple[Floats, ...]  # for each term, (L, 3, F, R) each field's coefficients
+    deflections: Floats  # (F, L)
+    tested: Ints  # (T,) the solves that were left out in turn
 
     @classmethod
     def fit(
@@ -63,45 +44,52 @@ class AwareField:
         snapshots: Snapshots,
         deflections: Floats,
         anchor: int,
+        unit: UnitStress | None = None,
     ) -> "AwareField":
         """From designs (S, P) of any grouping, oldest first. The parameterization holds the anchor's."""
-        hull = parameterization.hull
+        hull, stress = parameterization.hull, snapshots.read(anchor)
         cells, tested = _testable(parameterization, designs, anchor)
+        room = MODE_BYTES // (4 * stress.size)
+        pool = Pool.of(hull, designs, anchor, snapshots, unit, min(FIELDS, room // 2))
+        own = pool.own()
 
-        def scale(power: float) -> Scale:
-            patch, fixed = hull.patch_of, hull.mesh.thickness
-            return lambda part: np.where(patch[part] >= 0, designs[:, patch[part]], fixed[part]) ** power
-
-        stress, smooth = snapshots.read(anchor), gram(snapshots, scale(POWER))
         share = (energy := patch_energy(hull, designs[anchor], stress)) / energy.sum()
-        kernel = LogKernel.fit(parameterization, designs, anchor, share, smooth.sum(axis=(0, 1)))
-        galerkin = Galerkin.fit(parameterization, cells, designs, anchor, snapshots)
-        mixes = Mix.test(kernel, POWER, smooth, tested), Mix.test(galerkin, 0.0, gram(snapshots), tested)
+        smooth = gram(own, own.scale(POWER)).sum(axis=(0, 1))
+        kernel = LogKernel.fit(parameterization, designs, anchor, share, smooth)
+        powers = (FORCES, STRAINS) if 2 * pool.count <= room else (STRAINS,)
+        both = tuple(Galerkin.fit(parameterization, cells, pool, power) for power in powers)
+        mixes = [Mix.test(own, (kernel,), tested), Mix.test(own, tuple(g.unborrowed() for g in both), tested)]
+        if pool.count > own.count:  # of no use where the load cases differ in their supports
+            mixes.append(Mix.test(pool, both, tested))
         mix = min(mixes, key=lambda mix: np.log(mix.errors + 1e-7).sum())
 
-        steps, pod = differences(mix.grams, anchor, np.ones(len(designs), dtype=bool))
-        lost = np.cumsum(pod.coefficients(len(designs))[..., ::-1] ** 2, axis=-1).max(axis=(0, 1, 2))
-        centre = stress.transpose(0, 2, 1) * hull.shell_thickness(designs[anchor]) ** mix.power
-        rank = min(int((lost > TOLERANCE**2).sum()), MODE_BYTES // (4 * centre.size))
-        modes = pod.weights(max(rank, 1)) @ steps
-        projection = (mix.grams - mix.grams[:, :, [anchor]]) @ modes.swapaxes(-1, -2)
-        basis = StressBasis(centre.astype(np.float32), combine(snapshots, modes, scale(mix.power)), mix.power)
-        return cls(basis, mix, kernel, pod, projection, deflections, tested)
+        bases, projections, pods = zip(*(term.reduce(mix.pool, room) for term in mix.terms), strict=True)
+        basis = replace(bases[0], direct=bases[1] if len(bases) > 1 else None)
+        return cls(basis, mix, kernel, pods[-1], projections, mix.pool.deflections(deflections), tested)
 
     @property
     def name(self) -> str:
-        return "equilibrium" if isinstance(self.mix.weighting, Galerkin) else "kernel"
+        return "equilibrium" if isinstance(self.mix.terms[0].weighting, Galerkin) else "kernel"
 
     def coefficients(self, x: Floats) -> Floats:
-        return self.mixed(self.mix.weighting.weights(x))[0]
+        return self.predict(x)[0]
 
     def deflection(self, x: Floats) -> Floats:
-        return self.mixed(self.mix.weighting.weights(x))[1]
+        return self.predict(x)[1]
 
-    def mixed(self, weights: Floats) -> tuple[Floats, Floats]:
-        """The coefficients (N, L, 3, R) and largest absolute deflection (N,) for weights (N, L, S)."""
-        coefficients = np.moveaxis(weights.swapaxes(0, 1)[:, None] @ self.projection, 2, 0)
-        return coefficients, np.abs((weights * self.deflections.T).sum(axis=2)).max(axis=1)
+    def predict(self, x: Floats) -> tuple[Floats, Floats]:
+        return self._mixed([term.weighting.weights(x) for term in self.mix.terms])
+
+    def left_out(self) -> tuple[Floats, Floats]:
+        """The coefficients (T, L, 3, R) and deflection (T,) of each tested solve, from the others."""
+        return self._mixed([term.left_out for term in self.mix.terms])
+
+    def _mixed(self, weights: list[Floats]) -> tuple[Floats, Floats]:
+        """From each term's weights (N, L, F)."""
+        parts = [w.swapaxes(0, 1)[:, None] @ p for w, p in zip(weights, self.projections, strict=True)]
+        # Displacements mix as the strains do, which come last.
+        deflection = np.abs((weights[-1] * self.deflections.T).sum(axis=2)).max(axis=1)
+        return np.moveaxis(np.concatenate(parts, axis=-1), 2, 0), deflection
 
     def covariance(self, a: Floats, b: Floats) -> Floats:
         return self.kernel.similarity(a, b)

@@ -1,107 +1,126 @@
-"""The mix of solved stress fields that comes nearest to equilibrium at new thicknesses. Nothing is tuned.
+"""The mix of solved fields that comes nearest to a solution at new thicknesses. Nothing is tuned.
 
-Solve i satisfies K(tᵢ)·uᵢ = f. For u = Σ cᵢuᵢ with Σ cᵢ = 1 the residual is Σ cᵢ·(K(t) − K(tᵢ))·uᵢ: the
-loads, stiffeners and supports drop out. What is left is the plates' change in stiffness, whose membrane part
-needs only the stresses:
+**Mixing strains** keeps the plates joined, and leaves equilibrium to be met. Solve i satisfies K(tᵢ)·uᵢ = f.
+For u = Σ cᵢuᵢ with Σ cᵢ = 1 the residual is Σ cᵢ·(K(t) − K(tᵢ))·uᵢ: the loads, stiffeners and supports drop
+out. What is left is the plates' change in stiffness, whose membrane part needs only the stresses:
 
     uⱼᵀ(K(t) − K(tᵢ))uᵢ = Σ (t − tᵢ)·A·σⱼᵀC⁻¹σᵢ
 
-The weights c make the residual do no work on the differences between the solves. Plate bending and loads
-that follow the thickness are left out, but each solve is reproduced all the same.
+The weights c make the residual do no work on the differences between the solves. Another load's fields may
+join in with weights that add up to 0, since its load then drops out too.
 
-Shapes: S snapshots, L load cases, C cells (sets of patches), R modes, N designs.
+**Mixing forces** N = σ·t keeps equilibrium, and leaves the plates to be joined. It is the same with N for σ
+and 1/t for t. The true stresses lie between the two (Prager and Synge, 1947), so a blend beats either.
+
+Plate bending and loads that follow the thickness are left out, but each solve is reproduced all the same.
+
+Shapes: F fields, L load cases, C cells (sets of patches), R modes, N designs.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hullopt.arrays import Floats
 from hullopt.rom.pod import differences
-from hullopt.rom.snapshots import Snapshots
+from hullopt.rom.pool import Pool
 from hullopt.structure.energy import energy_coordinates
 from hullopt.structure.parameterization import Parameterization
 
+STRAINS, FORCES = 0, 1  # the power of t on the stresses that are mixed
 CUT = 3e-4  # directions weaker than this are rounding noise
 DAMPING = 1e-3  # of a system whose diagonal is near 1; bounds the weights should it be singular
-BATCH = 256
+ROUNDING = 1e-13
+BATCH = 64
 
 
 @dataclass(frozen=True, eq=False)
 class Galerkin:
     parameterization: Parameterization
     cells: Parameterization  # finer than the parameterization: holds the designs that can be left out
-    designs: Floats  # (S, P)
-    anchor: int  # the snapshot about which differences are taken
-    work: Floats  # (C, L, S, S) Σ A·σⱼᵀC⁻¹σᵢ over each cell
-    own: Floats  # (L, S, S) Σ tᵢ·A·σⱼᵀC⁻¹σᵢ, at [j, i]
+    pool: Pool
+    power: int  # STRAINS or FORCES
+    work: Floats  # (C, L, F, F) Σ A·σⱼᵀC⁻¹σᵢ over each cell
+    own: Floats  # (L, F, F) Σ tᵢ·A·σⱼᵀC⁻¹σᵢ, at [j, i]
 
     @classmethod
     def fit(
-        cls,
-        parameterization: Parameterization,
-        cells: Parameterization,
-        designs: Floats,
-        anchor: int,
-        snapshots: Snapshots,
+        cls, parameterization: Parameterization, cells: Parameterization, pool: Pool, power: int
     ) -> "Galerkin":
-        hull, count = cells.hull, snapshots.count
-        work = np.zeros((len(cells), snapshots.shape[0], count, count))
+        hull, count, designs = cells.hull, pool.count, pool.designs[pool.solve]
+        work = np.zeros((len(cells), pool.shape[0], count, count))
         own = np.zeros(work.shape[1:])
-        for part, block in snapshots.blocks():
+        for part, block in pool.blocks():
             patch = hull.patch_of[part]
             cell = np.where(patch >= 0, cells.parameter_of[patch], -1)
             for number in np.unique(cell[cell >= 0]):
                 shells = np.flatnonzero(cell == number)
+                t = designs[:, None, patch[shells]]
                 fields = energy_coordinates(hull.mesh, part.start + shells, block[..., shells].swapaxes(0, 1))
-                rows = fields.reshape(len(own), count, -1)
+                times_t = fields * t
+                rows = (times_t if power == FORCES else fields).reshape(len(own), count, -1)
+                duals = (fields if power == FORCES else times_t).reshape(rows.shape)
                 work[number] += rows @ rows.swapaxes(1, 2)
-                own += rows @ (fields * designs[:, None, patch[shells]]).reshape(rows.shape).swapaxes(1, 2)
-        return cls(parameterization, cells, designs, anchor, work, own)
+                own += rows @ duals.swapaxes(1, 2)
+        return cls(parameterization, cells, pool, power, work, own)
+
+    def unborrowed(self) -> "Galerkin":
+        """As if fitted to `pool.own()`."""
+        n = len(self.pool.designs)
+        return replace(self, pool=self.pool.own(), work=self.work[..., :n, :n], own=self.own[:, :n, :n])
 
     def weights(self, x: Floats) -> Floats:
-        """(N, L, S) how much of each snapshot goes into the prediction at x (N, n)."""
+        """(N, L, F) how much of each field goes into the prediction at x (N, n)."""
         modes, fixed, slopes = self._reduced
         weights = np.empty((len(x), *self.own.shape[:2]))
         for start in range(0, len(x), BATCH):
             part = slice(start, start + BATCH)
-            weights[part] = self._solve(modes, np.tensordot(x[part], slopes, axes=1) - fixed)
+            weights[part] = self._solve(modes, self._sum(x[part], slopes) - fixed)
         return weights
 
-    def left_out(self, snapshot: int) -> Floats:
-        """(L, S) the weights with which the others predict this snapshot, which the cells must hold."""
-        modes = self._modes(np.arange(len(self.designs)) != snapshot)
-        stiffness = np.tensordot(self.cells.values(self.designs[snapshot]), self.work, axes=1)
-        return self._solve(modes, self._project(modes, stiffness - self.own))
+    def left_out(self, solve: int) -> Floats:
+        """(L, F) the weights with which the other solves predict this one, which the cells must hold."""
+        modes = self._modes(self.pool.solve != solve)
+        return self._solve(modes, self._project(modes, self._at(solve) - self.own))
+
+    def _sum(self, thickness: Floats, work: Floats) -> Floats:
+        return np.tensordot(1 / thickness if self.power == FORCES else thickness, work, axes=1)
+
+    def _at(self, solve: int) -> Floats:
+        return self._sum(self.cells.values(self.pool.designs[solve]), self.work)
 
     @cached_property
     def _at_anchor(self) -> Floats:
-        return np.tensordot(self.cells.values(self.designs[self.anchor]), self.work, axes=1)
+        return self._at(self.pool.anchor)
 
     @cached_property
     def _reduced(self) -> tuple[Floats, Floats, Floats]:
         """The modes, and the projected system's constant part and slope by each parameter."""
-        modes = self._modes(np.ones(len(self.designs), dtype=bool))
+        modes = self._modes(np.ones(self.pool.count, dtype=bool))
         slopes = np.zeros((len(self.parameterization), *self.own.shape))
         np.add.at(slopes, self.cells.values(self.parameterization.parameter_of), self.work)
         return modes, self._project(modes, self.own), self._project(modes, slopes)
 
     def _modes(self, used: np.ndarray) -> Floats:
-        """(L, R, S) combinations of the snapshots' differences from the anchor, orthonormal in energy."""
-        steps, pod = differences(self._at_anchor[:, None], self.anchor, used)
-        rank = pod.rank(CUT)
-        strong = pod.singular_values[:, 0, :rank] > CUT * pod.singular_values[:, 0, :1]
-        return (pod.weights(rank) @ steps)[:, 0] * strong[:, :, None]
+        """(L, R, F) combinations of the fields' differences from the anchor, orthonormal in energy."""
+        steps, pod = differences(self._at_anchor[:, None], self.pool.base, used)
+        values = pod.singular_values[:, 0]
+        # The strongest may be noise too: a statically determinate structure's forces never change.
+        strong = values > CUT * np.maximum(values[:, :1], 1.0)
+        rank = max(int(strong.sum(axis=1).max()), 1)
+        return (pod.weights(rank) @ steps)[:, 0] * strong[:, :rank, None]
 
     def _project(self, modes: Floats, matrix: Floats) -> Floats:
-        """(..., L, R, R + 1) a matrix between snapshots, from the modes to the modes and the anchor."""
+        """(..., L, R, R + 1) a matrix between fields, from the modes to the modes and the anchor."""
         tested = modes @ matrix
-        return np.concatenate([tested @ modes.swapaxes(1, 2), tested[..., [self.anchor]]], axis=-1)
+        return np.concatenate([tested @ modes.swapaxes(1, 2), tested[..., [self.pool.anchor]]], axis=-1)
 
     def _solve(self, modes: Floats, system: Floats) -> Floats:
         normal = system[..., :-1].swapaxes(-1, -2) @ system
-        damped = normal[..., :-1] + DAMPING**2 * np.eye(modes.shape[1])
+        # Fields out of equilibrium can make a system so large that a fixed damping would be lost in rounding.
+        damping = DAMPING**2 + ROUNDING * np.einsum("...ii->...", normal[..., :-1])
+        damped = normal[..., :-1] + damping[..., None, None] * np.eye(modes.shape[1])
         weights = (-np.linalg.solve(damped, normal[..., -1:]).swapaxes(-1, -2) @ modes)[..., 0, :]
-        weights[..., self.anchor] += 1
+        weights[..., self.pool.anchor] += 1
         return weights

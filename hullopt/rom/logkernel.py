@@ -31,6 +31,7 @@ class LogKernel:
     logs: Floats  # (S, P) u of the snapshots
     share: Floats  # (P,) w
     theta: Floats
+    power: float = POWER
 
     @classmethod
     def fit(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hullopt.arrays import Floats
+from hullopt.arrays import Floats, Ints
 from hullopt.rom.snapshots import Snapshots
 
 # A factor on each snapshot's stresses in a range of shells: (S, shells in the range).
@@ -60,15 +60,15 @@ def gram(snapshots: Snapshots, scale: Scale | None = None) -> Floats:
     return grams
 
 
-def differences(grams: Floats, anchor: int, used: np.ndarray) -> tuple[Floats, Pod]:
-    """Matrices (L, 3, S, S) that form the used snapshots' differences from the anchor, and their POD.
+def differences(grams: Floats, base: Ints, used: np.ndarray) -> tuple[Floats, Pod]:
+    """Matrices (L, 3, S, S) that form the used snapshots' differences from their bases (S,), and their POD.
 
     Each difference is scaled to about unit size, so that a small step is not lost beside large ones.
     """
     steps = np.diag(used.astype(float))
-    steps[:, anchor] -= used
-    size = np.einsum("ij,lcjk,ik->lci", steps, grams, steps, optimize=True)
-    floor = 1e-4 * grams[..., anchor, anchor, None] + 1e-30
+    steps[np.arange(len(base)), base] -= used
+    size = (steps @ grams * steps).sum(axis=-1)
+    floor = 1e-4 * grams[..., base, base] + 1e-30
     steps = steps / np.sqrt(np.maximum(size, floor))[..., None]
     return steps, Pod.of(steps @ grams @ steps.swapaxes(-1, -2))
 

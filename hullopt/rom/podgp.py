@@ -46,6 +46,9 @@ class PodGp:
     def deflection(self, x: Floats) -> Floats:
         return np.abs(self.deflections(self.grid.unit(x))).max(axis=1)
 
+    def predict(self, x: Floats) -> tuple[Floats, Floats]:
+        return self.coefficients(x), self.deflection(x)
+
     def covariance(self, a: Floats, b: Floats) -> Floats:
         """The sum over stress components of the largest kernel value over load cases."""
         a, b = self.grid.unit(a), self.grid.unit(b)

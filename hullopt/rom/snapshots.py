@@ -31,6 +31,9 @@ class Snapshots:
         for start in range(0, shells, step):
             part = slice(start, min(start + step, shells))
             block = np.empty((self.count, cases, 3, part.stop - start), dtype=np.float32)
-            for i in range(self.count):
-                block[i] = self.read(i)[:, part].transpose(0, 2, 1)
+            self._fill(block, part)
             yield part, block
+
+    def _fill(self, block: Floats, part: slice) -> None:
+        for i in range(self.count):
+            block[i] = self.read(i)[:, part].transpose(0, 2, 1)

@@ -16,5 +16,8 @@ class FieldSurrogate(Protocol):
     def deflection(self, x: Floats) -> Floats:
         """(N,) the largest absolute deflection over the load cases, in mm."""
 
+    def predict(self, x: Floats) -> tuple[Floats, Floats]:
+        """Both, where that is quicker than each in turn."""
+
     def covariance(self, a: Floats, b: Floats) -> Floats:
         """(len(a), len(b)) positive prior covariance between designs, for choosing infill."""

@@ -32,6 +32,9 @@ def count_failures(
     mean: Floats,
     modes: Floats,
     weights: Floats,
+    direct_mean: Floats,
+    direct_modes: Floats,
+    direct_weights: Floats,
     geometry: Floats,
     table: Floats,
     first_row: Ints,
@@ -46,28 +49,31 @@ def count_failures(
     """Add the yielded and buckled shells of a range of blocks to counts: (N, 2, P + 1), or (N, 2, 1) in all.
 
     `mean` is (3L, E) and `modes` (3L, R, E). `weights` (N', 3L, R') holds the coefficients and then 1 for the
-    mean, padded with zeros to whole TILEs. Design n gives shell e the table's row
-    first_row[e] + levels[n, patch[e]].
+    mean, padded with zeros to whole TILEs. The direct part is alike, or has no fields. Design n gives shell e
+    the table's row first_row[e] + levels[n, patch[e]].
     """
-    fields, rank, shells = modes.shape
-    depth = weights.shape[2]
-    packed = _scratch(fields * depth)
+    fields, _, shells = modes.shape
+    packed = _scratch(fields * weights.shape[2])
     stress = _scratch(fields * TILE)
+    direct_packed = _scratch(len(direct_modes) * direct_weights.shape[2])
+    direct = _scratch(len(direct_modes) * TILE)
     capacity = _scratch(TABLE_COLUMNS)
     usage = _scratch(3)
     for block in range(first_block, last_block):
         start = block * BLOCK
         width = min(BLOCK, shells - start)
-        for field in range(fields):
-            for k in range(rank):
-                _copy(modes[field, k, start:], packed[(field * depth + k) * BLOCK :], width)
-            _copy(mean[field, start:], packed[(field * depth + rank) * BLOCK :], width)
+        _pack(mean, modes, weights.shape[2], start, width, packed)
+        _pack(direct_mean, direct_modes, direct_weights.shape[2], start, width, direct_packed)
         for tile in range(0, len(levels), TILE):
             _reconstruct(packed, weights, tile, stress)
+            _reconstruct(direct_packed, direct_weights, tile, direct)
             for n in range(tile, min(tile + TILE, len(levels))):
                 for e in range(width):
                     at = np.uint64(start + e)
                     _fetch(table, first_row[at] + levels[n, np.uint32(patch[at])], capacity, e)
+                for field in range(len(direct_modes)):
+                    row = (field * TILE + n - tile) * BLOCK
+                    _add_unscaled(direct[row:], capacity, stress[row:])
                 _assess(stress, n - tile, fields // 3, geometry[block], capacity, method, usage)
                 if counts.shape[2] == 1:
                     yielded = buckled = 0
@@ -122,6 +128,24 @@ def _scratch(rows: int) -> Floats:
     """Zeroed rows that start on a cache line, so that no vector straddles two."""
     space = np.zeros(rows * BLOCK + 16, np.float32)
     return space[16 - np.int64(space.ctypes.data) % 64 // 4 :]
+
+
+@compiled
+def _pack(mean: Floats, modes: Floats, depth: int, start: int, width: int, packed: Floats) -> None:
+    """Copy a block of each field's modes, and then of its mean, to `depth` rows of its own."""
+    fields, rank, _ = modes.shape
+    for field in range(fields):
+        for k in range(rank):
+            _copy(modes[field, k, start:], packed[(field * depth + k) * BLOCK :], width)
+        _copy(mean[field, start:], packed[(field * depth + rank) * BLOCK :], width)
+
+
+@inlined
+def _add_unscaled(direct: Floats, capacity: Floats, stress: Floats) -> None:
+    """Add a row of stresses, divided by the factor that `_assess` will put on the sum."""
+    for e in range(BLOCK):
+        scale = capacity[SCALE * BLOCK + e]
+        stress[e] += direct[e] / (scale if scale > _ZERO else _ONE)
 
 
 @inlined

@@ -30,16 +30,15 @@ _DESIGNS_PER_THREAD = 32  # fewer do not pay for each thread reading all the mod
 
 
 class FailureCounter:
-    """Takes coefficients (N, L, 3, R) and designs (N, P). `threads` defaults to NUMBA_NUM_THREADS."""
+    """Takes coefficients (N, L, 3, rank) and designs (N, P). `threads` defaults to NUMBA_NUM_THREADS."""
 
     def __init__(self, hull: Hull, checks: Checks, basis: StressBasis, threads: int | None = None) -> None:
-        cases, _, rank, shells = basis.modes.shape
-        if shells != len(hull.patch_of) or basis.mean.shape != (cases, 3, shells):
-            raise ValueError(f"The basis {basis.modes.shape} does not fit {len(hull.patch_of)} shells.")
+        cases, shells = len(basis.modes), len(hull.patch_of)
+        self._shape = (cases, 3, basis.rank)
+        self._scaled = _flat(basis, cases, shells)
+        self._direct = _flat(basis.direct, cases, shells)
         self._hull, self._checks, self._power = hull, checks, float(basis.power)
         self._threads = threads or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-        self._mean = _plain(basis.mean).reshape(3 * cases, shells)
-        self._modes = _plain(basis.modes).reshape(3 * cases, rank, shells)
         self._geometry = block_geometry(checks)
         self._capacities = catalogue_capacities(hull, checks, self._power)
         self._choices = section_choices(hull)
@@ -56,13 +55,8 @@ class FailureCounter:
         return counts[:, 0, :-1], counts[:, 1, :-1]
 
     def _counts(self, coefficients: Floats, designs: Floats, bins: int) -> Ints:
-        hull, (fields, rank, _) = self._hull, self._modes.shape
-        if designs.shape[1:] != (hull.n_patches,) or coefficients.shape != (
-            len(designs),
-            fields // 3,
-            3,
-            rank,
-        ):
+        hull = self._hull
+        if designs.shape[1:] != (hull.n_patches,) or coefficients.shape != (len(designs), *self._shape):
             raise ValueError(f"Coefficients {coefficients.shape} and designs {designs.shape} do not fit.")
         require_finite(coefficients)
         levels, listed = np.zeros((len(designs), hull.n_patches + 1), np.int32), np.ones(len(designs), bool)
@@ -77,17 +71,17 @@ class FailureCounter:
 
     def _run(self, coefficients: Floats, levels: Ints, capacities: Capacities, bins: int) -> Ints:
         """(N, 2, bins). Threads share out the designs if there are many, and otherwise the shells."""
-        designs, (fields, rank, shells), rules = len(levels), self._modes.shape, self._checks.rules
-        weights = np.zeros((designs + TILE, fields, (rank // TILE + 1) * TILE), np.float32)
-        weights[:designs, :, :rank] = coefficients.reshape(designs, fields, rank)
-        weights[:designs, :, rank] = 1
+        designs, (fields, rank, shells), rules = len(levels), self._scaled[1].shape, self._checks.rules
+        flat = coefficients.reshape(designs, fields, self._shape[2])
+        weights, direct_weights = _padded(flat[:, :, :rank]), _padded(flat[:, : len(self._direct[0]), rank:])
 
         def count(part: tuple[int, int], blocks: tuple[int, int]) -> Ints:
             counts = np.zeros((part[1] - part[0], 2, bins), np.int64)
             count_failures(
-                self._mean,
-                self._modes,
+                *self._scaled,
                 weights[part[0] :],
+                *self._direct,
+                direct_weights[part[0] :],
                 self._geometry,
                 capacities.table,
                 capacities.first_row,
@@ -125,6 +119,25 @@ def peak_usage(checks: Checks, stress: Floats, thickness: Floats) -> tuple[Float
         _plain(stress), block_geometry(checks), capacities.table, capacities.first_row, method
     )
     return peak[0], peak[1] * checks.checked / np.float32(checks.rules.threshold)
+
+
+def _flat(basis: StressBasis | None, cases: int, shells: int) -> tuple[Floats, Floats]:
+    """The mean (3L, E) and the modes (3L, R, E). No basis has no fields."""
+    if basis is None:
+        return np.zeros((0, shells), np.float32), np.zeros((0, 0, shells), np.float32)
+    rank = basis.modes.shape[2]
+    if basis.modes.shape != (cases, 3, rank, shells) or basis.mean.shape != (cases, 3, shells):
+        raise ValueError(f"The basis {basis.modes.shape} does not fit {shells} shells.")
+    return _plain(basis.mean).reshape(3 * cases, shells), _plain(basis.modes).reshape(3 * cases, rank, shells)
+
+
+def _padded(coefficients: Floats) -> Floats:
+    """Coefficients (N, 3L, R), then 1 for the mean, then zeros to whole TILEs."""
+    designs, fields, rank = coefficients.shape
+    weights = np.zeros((designs + TILE, fields, (rank // TILE + 1) * TILE), np.float32)
+    weights[:designs, :, :rank] = coefficients
+    weights[:designs, :, rank] = 1
+    return weights
 
 
 def _plain(array: np.ndarray, dtype: type = np.float32) -> np.ndarray:

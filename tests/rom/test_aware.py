@@ -1,4 +1,4 @@
-"""The thickness-aware surrogate and its two weightings, against theory and the built-in solver."""
+"""The thickness-aware surrogate and its weightings, against theory and the built-in solver."""
 
 from functools import cache
 
@@ -8,10 +8,14 @@ import pytest
 from hullopt.fea_adapters.builtin.solver import BuiltinSolver
 from hullopt.fea_adapters.nastran.deck import read_deck
 from hullopt.optim.grid import Grid
+from hullopt.pipeline.casefile import read_case
+from hullopt.pipeline.loading import load
+from hullopt.rom import aware
 from hullopt.rom.aware import AwareField
-from hullopt.rom.galerkin import Galerkin
-from hullopt.rom.pod import Pod, gram
+from hullopt.rom.galerkin import FORCES, STRAINS, Galerkin
+from hullopt.rom.pod import Pod, combine, gram
 from hullopt.rom.podgp import PodGp
+from hullopt.rom.pool import Pool
 from hullopt.rom.snapshots import Snapshots
 from hullopt.structure.energy import patch_work
 from hullopt.structure.parameterization import Parameterization
@@ -35,9 +39,13 @@ def solve(tmp_path_factory):
 
 def fit(stress_of, designs, deflections=None):
     snapshots = Snapshots(len(designs), lambda i: stress_of(designs[i]))
-    return AwareField.fit(
-        SECTIONS, designs, snapshots, np.zeros((len(designs), 2)) if deflections is None else deflections, 0
-    )
+    deflections = np.zeros((len(designs), snapshots.shape[0])) if deflections is None else deflections
+    return AwareField.fit(SECTIONS, designs, snapshots, deflections, 0)
+
+
+def weighting_of(stress_of, designs, power):
+    pool = Pool.of(HULL, designs, 0, Snapshots(len(designs), lambda i: stress_of(designs[i])))
+    return Galerkin.fit(SECTIONS, SECTIONS, pool, power)
 
 
 def errors(field, stress_of, x):
@@ -59,9 +67,87 @@ def test_equilibrium_weights_are_exact_for_plates_in_parallel():
 
     designs = SECTIONS.design(KNOWN[:2])
     stresses = np.array([stress_of(design)[0, 0, 0] for design in designs])
-    weighting = Galerkin.fit(SECTIONS, SECTIONS, designs, 0, Snapshots(2, lambda i: stress_of(designs[i])))
+    weighting = weighting_of(stress_of, designs, STRAINS)
     exact = [stress_of(design)[0, 0, 0] for design in SECTIONS.design(UNSEEN)]
     assert weighting.weights(UNSEEN)[:, 0] @ stresses == pytest.approx(exact, rel=1e-4)
+
+
+def test_weights_on_forces_are_exact_for_plates_in_series():
+    """Plates that carry one force, stretched through an unseen spring: N = δ/(c + Σ A/t) in all of them."""
+
+    def force(design):
+        return 1e10 / (3e6 + HULL.patch_area @ (1 / design))
+
+    def stress_of(design):
+        return np.tile(force(design) / HULL.shell_thickness(design)[:, None], (1, 1, 3)).astype(np.float32)
+
+    designs = SECTIONS.design(KNOWN[:2])
+    weights = weighting_of(stress_of, designs, FORCES).weights(UNSEEN)[:, 0]
+    exact = [force(design) for design in SECTIONS.design(UNSEEN)]
+    assert weights @ [force(design) for design in designs] == pytest.approx(exact, rel=1e-4)
+
+
+@pytest.mark.parametrize("count", [2, 5, 12])
+def test_a_statically_determinate_structure_is_predicted_exactly(count):
+    forces = np.random.default_rng(4).normal(0, 1000, (2, len(HULL.patch_of), 3))
+
+    def stress_of(design):
+        return (forces / HULL.shell_thickness(design)[:, None]).astype(np.float32)
+
+    assert errors(fit(stress_of, SECTIONS.design(KNOWN[:count])), stress_of, UNSEEN).max() < 1e-5
+
+
+def test_a_blend_of_forces_and_strains_beats_strains_alone(solve, monkeypatch):
+    def stress_of(design):
+        return solve(design).stress
+
+    designs = SECTIONS.design(KNOWN[:6])
+    blend = fit(stress_of, designs)
+    monkeypatch.setattr(aware, "MODE_BYTES", 6 * stress_of(designs[0]).nbytes)  # no room for both
+    strains = fit(stress_of, designs)
+    assert [term.weighting.power for term in strains.mix.terms] == [STRAINS]
+    assert strains.basis.modes.nbytes <= aware.MODE_BYTES
+    assert errors(strains, stress_of, KNOWN[:6]).max() < 1e-3
+    assert np.median(errors(blend, stress_of, UNSEEN)) < 0.8 * np.median(errors(strains, stress_of, UNSEEN))
+
+
+def test_other_loads_help_where_parameters_outnumber_solves(tmp_path, monkeypatch):
+    model = load(read_case("midship", {"model.mesh_mm": 2800}, tmp_path))
+    groups, known = model.problem.designer, 14
+    x = Grid(groups.choices).random(known + 8, np.random.default_rng(7))
+    thicknesses = [groups.hull.shell_thickness(design) for design in groups.design(x)]
+    solved = [model.solver.solve(thickness) for thickness in thicknesses]
+    deflections = np.array([solution.deflection for solution in solved])
+
+    def misses():
+        """(designs, 2) of stress and of deflection, relative."""
+        given = groups.design(x[:known]), Snapshots(known, lambda i: solved[i].stress), deflections[:known]
+        field = AwareField.fit(groups, *given, 0, lambda i: solved[i].unit_stress)
+        coefficients, deflection = field.predict(x)
+        stress = [
+            np.linalg.norm(field.basis.stress(c, t) - s.stress) / np.linalg.norm(s.stress)
+            for c, t, s in zip(coefficients, thicknesses, solved, strict=True)
+        ]
+        return np.column_stack([stress, np.abs(deflection / np.abs(deflections).max(axis=1) - 1)])
+
+    helped = misses()
+    monkeypatch.setattr(aware, "FIELDS", 0)
+    assert helped[:known].max() < 1e-3
+    assert np.all(helped[known:].mean(axis=0) < 0.9 * misses()[known:].mean(axis=0))
+
+
+def test_nothing_is_borrowed_from_a_load_case_on_other_supports(tmp_path):
+    path, mesh = write_toy_deck(tmp_path / "propped.bdf"), HULL.mesh
+    x, _, z = mesh.xyz.T
+    held = "".join(f"SPC1,2,123456,{node}\n" for node in mesh.node_ids[(x == 0) | (x == 5600) & (z == 0)])
+    path.write_text(
+        path.read_text().replace("ENDDATA", held + "ENDDATA").replace("LOAD = 2", "LOAD = 2\n  SPC = 2")
+    )
+    solver = BuiltinSolver(read_deck(path), UNITS["mm-N-t"])
+    stress = {tuple(d): solver.solve(HULL.shell_thickness(d)).stress for d in SECTIONS.design(X[:12])}
+    field = fit(lambda design: stress[tuple(design)], SECTIONS.design(X[:6]))
+    assert (field.name, field.mix.pool.count) == ("equilibrium", 6)
+    assert np.median(errors(field, lambda design: stress[tuple(design)], X[6:12])) < 5e-3
 
 
 def test_it_reproduces_its_solves_and_has_under_a_third_of_the_published_error(solve):
@@ -88,12 +174,30 @@ def test_the_variance_is_nil_at_solves_and_of_the_right_size_elsewhere(solve):
     assert 1 / 3 < np.median(errors(field, lambda design: solve(design).stress, UNSEEN) / spread) < 3
 
 
-def test_leaving_a_solve_out_equals_fitting_without_it(solve):
+@pytest.mark.parametrize("power", [STRAINS, FORCES])
+def test_leaving_a_solve_out_equals_fitting_without_any_of_its_fields(solve, power):
+    def fitted(designs):
+        snapshots = Snapshots(len(designs), lambda i: solve(designs[i]).stress)
+        pool = Pool.of(HULL, designs, 0, snapshots, lambda i: solve(designs[i]).unit_stress, 64)
+        return pool, Galerkin.fit(SECTIONS, SECTIONS, pool, power)
+
+    (pool, whole), (smaller, fewer) = (fitted(SECTIONS.design(KNOWN[:count])) for count in (4, 3))
+    weights = whole.left_out(3)
+    assert not weights[:, pool.solve == 3].any()
+    expected = combine(smaller, fewer.weights(KNOWN[3:4])[0][:, None, None])
+    assert np.abs(combine(pool, weights[:, None, None]) - expected).max() < 1e-4 * np.abs(expected).max()
+
+
+def test_the_errors_that_choose_the_mix_are_those_of_its_predictions(solve):
     designs = SECTIONS.design(KNOWN[:6])
-    whole, fewer = (fit(lambda design: solve(design).stress, part) for part in (designs, designs[:5]))
-    assert whole.mix.weighting.left_out(5)[:, :5] == pytest.approx(
-        fewer.mix.weighting.weights(KNOWN[5:6])[0], abs=1e-4
-    )
+    field = fit(lambda design: solve(design).stress, designs)
+    found = [
+        np.linalg.norm(field.basis.stress(c, HULL.shell_thickness(d)) - solve(d).stress)
+        / np.linalg.norm(solve(d).stress)
+        for c, d in zip(field.left_out()[0], designs[field.tested], strict=True)
+    ]
+    assert len(found) == 5
+    assert found == pytest.approx(field.mix.errors, rel=0.02)
 
 
 def test_solves_of_other_groupings_are_learnt_from(solve):
@@ -126,3 +230,27 @@ def test_virtual_work_gives_the_deflections_slope(solve):
     work = patch_work(HULL, design, solution.stress[0], solution.unit_stress)
     slope = (solve(design * 1.001).deflection[0] - solution.deflection[0]) / np.log(1.001)
     assert -work.sum() == pytest.approx(slope, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_degenerate_fields_are_still_reproduced(seed):
+    """Empty, repeated and unchanging load cases of any size, which make the equilibrium systems singular."""
+    rng = np.random.default_rng(seed)
+    designs, cases = SECTIONS.design(KNOWN[: rng.integers(1, 13)]), int(rng.integers(1, 4))
+    patterns = rng.normal(size=(2, len(HULL.patch_of), 3))[rng.integers(2, size=cases + 1)]
+    sizes, powers = rng.choice([0, 1e-7, 1, 100], cases + 1), rng.choice([0, 0.5, 0.999, 1], cases + 1)
+    sizes[0] = 100
+
+    def loads(design):
+        thickness = HULL.shell_thickness(design)[:, None]
+        fields = [
+            size * pattern / thickness**power
+            for size, pattern, power in zip(sizes, patterns, powers, strict=True)
+        ]
+        return np.float32(fields)
+
+    snapshots = Snapshots(len(designs), lambda i: loads(designs[i])[:-1])
+    deflections = rng.normal(size=(len(designs), cases))
+    field = AwareField.fit(SECTIONS, designs, snapshots, deflections, 0, lambda i: loads(designs[i])[-1])
+    assert all(np.isfinite(part).all() for part in field.predict(UNSEEN))
+    assert errors(field, lambda design: loads(design)[:-1], SECTIONS.values(designs)).max() < 1e-2

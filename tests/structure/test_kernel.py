@@ -55,6 +55,19 @@ def test_counts_equal_numpys(method, count, rank, cases, power):
     assert_counts_equal_numpys(hull, checks, *population(hull, count, rank, cases, power))
 
 
+@pytest.mark.parametrize("method", BUCKLING_METHODS)
+@pytest.mark.parametrize(("count", "ranks"), [(1, (3, 8)), (9, (7, 2)), (5, (4, 0))])
+def test_a_direct_part_is_added_unscaled(method, count, ranks):
+    hull, checks = awkward_model(method)
+    forces, first, designs = population(hull, count, ranks[0], power=1.0)
+    direct, second, _ = population(hull, count, ranks[1])
+    both, coefficients = replace(forces, direct=direct), np.concatenate([first, second], axis=-1)
+    thickness = hull.shell_thickness(designs[0])
+    apart = forces.stress(first[0], thickness) + direct.stress(second[0], thickness)
+    assert np.array_equal(both.stress(coefficients[0], thickness), apart)
+    assert_counts_equal_numpys(hull, checks, both, coefficients, designs)
+
+
 def test_thicknesses_off_the_lists_are_counted_too():
     hull, checks = awkward_model()
     basis, coefficients, designs = population(hull, 5, power=0.5)
@@ -110,6 +123,10 @@ def test_arrays_that_do_not_fit_never_reach_compiled_code():
         counter.count(coefficients, designs[:, 1:])
     with pytest.raises(ValueError, match="does not fit"):
         FailureCounter(hull, checks, StressBasis(basis.mean[..., 1:], basis.modes[..., 1:]))
+    with pytest.raises(ValueError, match="does not fit"):
+        FailureCounter(hull, checks, replace(basis, direct=StressBasis(basis.mean[:1], basis.modes[:1])))
+    with pytest.raises(ValueError, match="no power"):
+        replace(basis, direct=replace(basis, power=0.5))
     with pytest.raises(ValueError, match="do not fit"):
         peak_usage(checks, np.zeros((1, 5, 3)), np.ones(5))
     with pytest.raises(SolverError, match="not finite"):
