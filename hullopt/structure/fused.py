@@ -22,6 +22,9 @@ TILE = 4  # designs and modes in one pass of the reconstruction: 16 products for
 VON_MISES, COS2, SIN2, GEOMETRY_ROWS = 18, 19, 20, 21
 # A row of the capacity table: the method's capacities, then the factor on the stress.
 SCALE, TABLE_COLUMNS = 6, 7
+# The usage scratch: yield, buckling, and buckling before its root; then three rows for taking powers.
+USAGE_ROWS = 6
+
 METHOD_CODES = {"none": 0, "dnv-elastic": 1, "iacs-s35": 2, "dnv-rp-c201": 3}
 
 _ZERO, _HALF, _ONE, _TINY = f32(0), f32(0.5), f32(1), f32(1e-30)
@@ -58,7 +61,7 @@ def count_failures(
     direct_packed = _scratch(len(direct_modes) * direct_weights.shape[2])
     direct = _scratch(len(direct_modes) * TILE)
     capacity = _scratch(TABLE_COLUMNS)
-    usage = _scratch(3)
+    usage = _scratch(USAGE_ROWS)
     for block in range(first_block, last_block):
         start = block * BLOCK
         width = min(BLOCK, shells - start)
@@ -95,7 +98,7 @@ def peak_factors(solved: Floats, geometry: Floats, table: Floats, row: Ints, met
     peak = np.zeros((2, shells), np.float32)
     stress = _scratch(3 * cases * TILE)
     capacity = _scratch(TABLE_COLUMNS)
-    usage = _scratch(3)
+    usage = _scratch(USAGE_ROWS)
     for block in range(len(geometry)):
         start = block * BLOCK
         width = min(BLOCK, shells - start)
@@ -194,13 +197,13 @@ def _add_products(total: f32, a: tuple[f32, ...], b: tuple[f32, ...]) -> f32:
 def _assess(
     stress: Floats, design: int, cases: int, geometry: Floats, capacity: Floats, method: int, usage: Floats
 ) -> None:
-    """Set the first two of usage's three rows to a design's largest yield and buckling factors.
+    """Set the first two of usage's rows to a design's largest yield and buckling factors.
 
     The design's stresses are overwritten.
     """
     for e in range(3 * BLOCK):
         usage[e] = _ZERO
-    step = TILE * BLOCK
+    step, powers = TILE * BLOCK, usage[3 * BLOCK :]
     for case in range(cases):
         s = stress[3 * case * step + design * BLOCK :]
         for e in range(BLOCK):
@@ -219,11 +222,20 @@ def _assess(
             s[e], s[step + e], s[2 * step + e] = -mean - turned, turned - mean, abs(tau * cos2 - half * sin2)
         if method == 1:
             for e in range(BLOCK):
-                factor = _dnv_elastic(_column(capacity, e), s[e], s[step + e], s[2 * step + e])
+                _, across, shear, _, _, _ = _column(capacity, e)
+                powers[e] = s[step + e] / across * _per_shear_reserve(s[2 * step + e] / shear)
+            _raise(powers, capacity[4 * BLOCK :], 1)
+            for e in range(BLOCK):
+                factor = _dnv_elastic(_column(capacity, e), s[e], s[step + e], s[2 * step + e], powers[e])
                 usage[BLOCK + e] = max(usage[BLOCK + e], factor)
         elif method == 2:
+            for c in range(3):
+                for e in range(BLOCK):
+                    powers[c * BLOCK + e] = s[c * step + e] / capacity[c * BLOCK + e]
+            _raise(powers, capacity[3 * BLOCK :], 3)
             for e in range(BLOCK):
-                factor, raised = _iacs_s35(_column(capacity, e), s[e], s[step + e], s[2 * step + e])
+                terms = powers[e], powers[BLOCK + e], powers[2 * BLOCK + e]
+                factor, raised = _iacs_s35(_column(capacity, e), s[e], s[step + e], s[2 * step + e], terms)
                 usage[BLOCK + e] = max(usage[BLOCK + e], factor)
                 usage[2 * BLOCK + e] = max(usage[2 * BLOCK + e], raised)
         elif method == 3:
@@ -232,8 +244,10 @@ def _assess(
                 usage[BLOCK + e] = max(usage[BLOCK + e], factor)
     if method == 2:  # one root serves all the load cases
         for e in range(BLOCK):
-            factor = _power(usage[2 * BLOCK + e], _ONE / _column(capacity, e)[3])
-            usage[BLOCK + e] = max(usage[BLOCK + e], factor)
+            powers[e] = _ONE / _column(capacity, e)[3]
+        _raise(usage[2 * BLOCK :], powers, 1)
+        for e in range(BLOCK):
+            usage[BLOCK + e] = max(usage[BLOCK + e], usage[2 * BLOCK + e])
 
 
 @inlined
@@ -247,20 +261,30 @@ def _von_mises(sx: f32, sy: f32, tau: f32) -> f32:
 
 
 @inlined
-def _dnv_elastic(capacities: tuple[f32, ...], sx: f32, sy: f32, tau: f32) -> f32:
-    along, across, shear, k, n, _ = capacities
+def _per_shear_reserve(z: f32) -> f32:
+    return _ONE / max(_ONE - z * z, f32(LEAST_SHEAR_RESERVE))
+
+
+@inlined
+def _dnv_elastic(capacities: tuple[f32, ...], sx: f32, sy: f32, tau: f32, raised: f32) -> f32:
+    """`raised` is the transverse term, already to its power."""
+    along, across, shear, k, _, _ = capacities
     x, y, z = sx / along, sy / across, tau / shear
-    per_q = _ONE / max(_ONE - z * z, f32(LEAST_SHEAR_RESERVE))
-    combined = (x - k * x * y) * per_q + _power(y * per_q, n)
+    combined = (x - k * x * y) * _per_shear_reserve(z) + raised
     return max(max(x, y), max(z, combined if min(sx, sy) > _ZERO else _ZERO))
 
 
 @inlined
-def _iacs_s35(capacities: tuple[f32, ...], sx: f32, sy: f32, tau: f32) -> tuple[f32, f32]:
-    """The von Mises factor where it applies, and the largest of the others raised to the power e."""
-    along, across, shear, e, b, fy = capacities
+def _iacs_s35(
+    capacities: tuple[f32, ...], sx: f32, sy: f32, tau: f32, terms: tuple[f32, ...]
+) -> tuple[f32, f32]:
+    """The von Mises factor where it applies, and the largest of the others raised to the power e.
+
+    `terms` are the three stresses over their capacities, to that power.
+    """
+    b, fy = capacities[4:]
     # A tensile stress counts as zero, which turns its factor into the one for shear alone.
-    xe, ye, ze = _power(sx / along, e), _power(sy / across, e), _power(tau / shear, e)
+    xe, ye, ze = terms
     both = min(sx, sy) >= _ZERO
     biaxial = xe + ye - b * np.sqrt(xe * ye) if both else _ZERO
     return _ZERO if both else _von_mises(sx, sy, tau) / fy, max(max(xe, ye), biaxial) + ze
@@ -275,20 +299,37 @@ def _dnv_rp_c201(capacities: tuple[f32, ...], sx: f32, sy: f32, tau: f32) -> f32
     return max(max(x, y), max(tau / shear, combined))
 
 
+@compiled
+def _raise(values: Floats, exponents: Floats, rows: int) -> None:
+    """Raise rows to the powers in one row. Short loops let the processor overlap their long chains."""
+    for row in range(rows):
+        out = values[row * BLOCK :]
+        for e in range(BLOCK):
+            out[e] = exponents[e] * _log2(out[e])
+        for e in range(BLOCK):
+            out[e] = _exp2(out[e])
+
+
 @inlined
-def _power(base: f32, exponent: f32) -> f32:
-    """max(base, 0)^exponent to about six figures, kept within 2^±60. The C library's would not vectorise."""
-    # base = 2^whole·m with m in [√½, √2), and log₂ m = (2/ln 2)·artanh((m − 1)/(m + 1)).
-    bits = f32(max(base, _TINY)).view(np.int32)
+def _log2(value: f32) -> f32:
+    """To about six figures; hugely negative for 0 and below. The C library's would not vectorise."""
+    # value = 2^whole·m with m in [√½, √2), and log₂ m = (2/ln 2)·artanh((m − 1)/(m + 1)).
+    bits = f32(max(value, _TINY)).view(np.int32)
     whole = i32(i32(bits - 0x3F3504F3) >> 23)
     m = i32(bits - (whole << 23)).view(np.float32)
     s = (m - _ONE) / (m + _ONE)
     s2 = s * s
     series = s * (f32(2.8853901) + s2 * f32(0.9617967) + s2 * s2 * (f32(0.577078) + s2 * f32(0.4121986)))
-    log2 = min(max(exponent * (f32(whole) + series), f32(-60)), f32(60))
-    # 2^log2 = 2^nearest·exp(r), by Taylor's series.
-    nearest = np.floor(log2 + _HALF)
-    r = (log2 - nearest) * f32(0.6931472)
+    return f32(whole) + series
+
+
+@inlined
+def _exp2(value: f32) -> f32:
+    """To about six figures, kept within 2^±60."""
+    # 2^value = 2^nearest·exp(r), by Taylor's series.
+    value = min(max(value, f32(-60)), f32(60))
+    nearest = np.floor(value + _HALF)
+    r = (value - nearest) * f32(0.6931472)
     r2 = r * r
     head, tail = _ONE + r + r2 * (_HALF + r * f32(1 / 6)), f32(1 / 24) + r * f32(1 / 120) + r2 * f32(1 / 720)
     return (head + r2 * r2 * tail) * i32((i32(nearest) + 127) << 23).view(np.float32)
