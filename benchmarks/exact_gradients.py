@@ -112,7 +112,7 @@ def descend(adjoint, design, width):
 
     search = nlopt.opt(nlopt.LD_MMA, len(design))
     search.set_lower_bounds(hull.thinnest)
-    search.set_upper_bounds(np.array([s.thicknesses[-1] for s in hull.sections], float)[hull.patch_section])
+    search.set_upper_bounds(hull.thickest)
     search.set_min_objective(gap)
     search.add_inequality_mconstraint(excess, [1e-3] * len(room))
     search.set_maxeval(SOLVES)

@@ -19,8 +19,7 @@ def resized(problem, design, stress):
     """Each sheet's thinnest plate at which none of its elements fails, if its forces stay as they are."""
     hull = problem.hull
     now = hull.shell_thickness(design)
-    thickest = np.array([section.thicknesses[-1] for section in hull.sections], dtype=float)
-    result = thickest[hull.patch_section]
+    result = hull.thickest.copy()
     for plate in sorted({t for section in hull.sections for t in section.thicknesses}, reverse=True):
         trial = hull.shell_thickness(np.full(hull.n_patches, float(plate)))
         yielded, buckled = problem.checks.failures(stress * (now / trial)[:, None], trial)

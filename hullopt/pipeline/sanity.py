@@ -96,9 +96,8 @@ def require_reachable(problem: Problem) -> None:
 
 def lowest_vcg(hull: Hull) -> float:
     """By Dinkelbach's iteration: the thickest plates below the present VCG and the thinnest above it."""
-    thickest: Floats = np.array([section.thicknesses[-1] for section in hull.sections])[hull.patch_section]
     vcg, before = float(hull.vcg(hull.thinnest)), np.inf
     while vcg < before:
-        design = np.where(hull.vcg_row(vcg)[0] < 0, thickest, hull.thinnest)
+        design = np.where(hull.vcg_row(vcg)[0] < 0, hull.thickest, hull.thinnest)
         vcg, before = float(hull.vcg(design)), vcg
     return before

@@ -81,6 +81,11 @@ class Hull:
         """The design with every section at its thinnest plate."""
         return np.array([section.thicknesses[0] for section in self.sections])[self.patch_section]
 
+    @property
+    def thickest(self) -> Floats:
+        """The design with every section at its thickest plate."""
+        return np.array([section.thicknesses[-1] for section in self.sections], float)[self.patch_section]
+
     @cached_property
     def thinnest_plate_mass(self) -> float:
         """Tonnes: d·x_min, the scale of gaps and penalties."""

@@ -116,7 +116,6 @@ def _make_feasible(study: Study, freedom: Freedom, solves: int) -> None:
         return
     rescue(study, _best(study, freedom), freedom, solves // 2)
     if not feasible():
-        sections = Parameterization.by_section(study.problem.hull)
-        study.solve([sections.design(np.array([choices[-1] for choices in sections.choices]))])
+        study.solve([study.problem.hull.thickest])
     if feasible():
         descend(study, _best(study, freedom), freedom, solves - solves // 2 - 1, 0.5)

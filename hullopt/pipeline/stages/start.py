@@ -16,8 +16,7 @@ class Start:
 
     def run(self, study: Study, rng: np.random.Generator) -> None:
         sections = Parameterization.by_section(study.problem.hull)
-        thickest = np.array([choices[-1] for choices in sections.choices])
         middle = np.array([choices[len(choices) // 2] for choices in sections.choices])
-        for design in (study.problem.start, sections.design(thickest), sections.design(middle)):
+        for design in (study.problem.start, study.problem.hull.thickest, sections.design(middle)):
             if study.solve([design]):
                 return
