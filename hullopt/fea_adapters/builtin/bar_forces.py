@@ -3,22 +3,22 @@
 A bar's end forces are K·u less the work-equivalent loads of its PLOAD1 cards. Its weight and inertia act at
 its nodes, as in Nastran, and so do not bend it between them. Moments are about the section's centroid.
 
-Shapes: L solved subcases, B line elements in ascending order of id, N nodes.
+Shapes: L solved subcases, B line elements in ascending order of id, S distinct ones, N nodes.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from hullopt.arrays import Floats, Ints
+from hullopt.fea_adapters.builtin.elements import kernels
 from hullopt.fea_adapters.builtin.elements.beam import beams
+from hullopt.fea_adapters.builtin.elements.congruent_lines import congruent
 from hullopt.fea_adapters.builtin.elements.plating import CHUNK
 from hullopt.fea_adapters.builtin.loading.loads import span_loads
 from hullopt.fea_adapters.builtin.rigid_body import link
 from hullopt.fea_adapters.nastran.deck import Deck
-from hullopt.fea_adapters.nastran.entities.geometry import read_geometry
 from hullopt.fea_adapters.nastran.entities.line_elements import LineElements, line_ids, read_lines
 from hullopt.fea_adapters.nastran.entities.sets import static_load_factors
 from hullopt.structure.bars import BAR_FORCES
@@ -28,7 +28,9 @@ _COLUMNS = len(BAR_FORCES)
 
 @dataclass(frozen=True, eq=False)
 class BarRecovery:
-    matrix: sp.csr_array  # (5B, 6N)
+    operators: Floats  # (S, 5, 12) from the motions of the two nodes
+    operator_of: Ints  # (B,)
+    nodes: Ints  # (B, 2)
     fixed_end: Floats  # (L, B, 5)
     stress_per_force: Floats  # (B, 5) nominal: a fibre lies two radii of gyration from the centroid
 
@@ -36,33 +38,38 @@ class BarRecovery:
     def of(cls, deck: Deck, resized: Sequence[LineElements] | None = None) -> "BarRecovery":
         ids = line_ids(deck)
         lines = resized or read_lines(deck)
-        shape = (_COLUMNS * len(ids), 6 * len(read_geometry(deck)[0].ids))
-        entries = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
+        operators = [np.zeros((1, _COLUMNS, 12))]  # for an element that the solver passes over
+        operator_of = np.zeros(len(ids), np.int64)
+        nodes = np.zeros((len(ids), 2), np.int32)
         moduli = np.zeros((len(ids), _COLUMNS))
         for kind in lines:
             place = np.searchsorted(ids, kind.cards.ints(0))
             area = kind.section["area"][:, None]
             moduli[place] = np.hstack([area, np.sqrt(area * kind.section["inertia"][:, [0, 0, 1, 1]]) / 2])
-            for start in range(0, len(place), CHUNK):
-                rows = slice(start, start + CHUNK)
-                block = _from_nodal_forces(kind, rows) @ beams(kind, rows).stiffness
-                bar, force, motion = np.nonzero(block)
-                columns = 6 * kind.nodes[rows][bar, motion // 6] + motion % 6
-                entries.append((block[bar, force, motion], _COLUMNS * place[rows][bar] + force, columns))
-        values, row, column = map(np.concatenate, zip(*entries, strict=True))
-        matrix = sp.csr_array((values, (row, column)), shape=shape)
+            nodes[place] = kind.nodes
+            example, example_of = congruent(kind)
+            operator_of[place] = sum(map(len, operators)) + example_of
+            for start in range(0, len(example), CHUNK):
+                rows = example[start : start + CHUNK]
+                operators.append(_from_nodal_forces(kind, rows) @ beams(kind, rows).stiffness)
         stress_per_force = np.divide(1, moduli, out=np.zeros_like(moduli), where=moduli > 0)
-        return cls(matrix, fixed_end_forces(deck, lines), stress_per_force)
+        fixed_end = fixed_end_forces(deck, lines)
+        return cls(np.concatenate(operators), operator_of, nodes, fixed_end, stress_per_force)
 
     def largest_stress(self, motion: Floats) -> Floats:
         """(n,) of any one force or moment that motions (6N, n) alone cause."""
-        stress = self.stress_per_force.reshape(-1, 1) * (self.matrix @ motion)
-        return np.abs(stress).max(axis=0, initial=0.0)
+        stress = self._added_to(np.zeros((motion.shape[1], *self.stress_per_force.shape)), motion)
+        stress *= self.stress_per_force
+        return np.abs(stress, out=stress).max(axis=(1, 2), initial=0.0)
 
     def forces(self, motion: Floats, cases: Sequence[int]) -> Floats:
         """(n, B, 5) in the subcases at these n positions, from their motions (6N, n)."""
-        fixed_end = self.fixed_end[list(cases)]
-        return (self.matrix @ motion).T.reshape(fixed_end.shape) + fixed_end
+        return self._added_to(self.fixed_end[list(cases)], motion)
+
+    def _added_to(self, forces: Floats, motion: Floats) -> Floats:
+        by_node = np.ascontiguousarray(motion).reshape(-1, 6, motion.shape[1])
+        kernels.line_forces(self.operators, self.operator_of, self.nodes, by_node, forces)
+        return forces
 
 
 def fixed_end_forces(deck: Deck, lines: Sequence[LineElements]) -> Floats:

@@ -20,7 +20,7 @@ class ResizableModel:
         model = build_model(deck)
         self._model = replace(model, stiffness=with_lines(model.stiffness, read_lines(deck), self._springs))
         self._systems = self._set_up(self._model)
-        self._has_place = possible_entries(self._model.stiffness).reshape(-1)
+        self._has_place = possible_entries(self._model.stiffness)
 
     def with_lines(self, lines: list[LineElements]) -> tuple[FEModel, list[System]]:
         """Their stiffness, their mass, and the loads along them."""
@@ -33,7 +33,7 @@ class ResizableModel:
             groups=read_cases(deck, lines) if "PLOAD1" in deck else base.groups,
         )
         # A bar that gains an offset couples motions that the matrix has no entries for.
-        fits = self._has_place[model.stiffness.fixed_at].all()
+        fits = self._has_place[model.stiffness.fixed_entries()].all()
         return model, self._systems if fits else self._set_up(model)
 
     def _set_up(self, model: FEModel) -> list[System]:

@@ -55,8 +55,7 @@ def possible_entries(stiffness: Stiffness) -> Bools:
     # Scattered thicknesses leave no entry zero by the cancelling of equal neighbours.
     scatter = np.random.default_rng(0).uniform(0.01, 0.02, len(stiffness.plating.nodes))
     blocks = stiffness.blocks(scatter * np.sqrt(stiffness.plating.shapes["area"][stiffness.plating.shape_of]))
-    blocks.reshape(-1)[stiffness.fixed_at] = 1.0
-    return blocks != 0
+    return (blocks != 0) | stiffness.fixed_entries()
 
 
 def build_reduction(stiffness: Stiffness, constraints: Constraints) -> Reduction:

@@ -111,8 +111,8 @@ def add_shells(shapes: np.ndarray, shape_of: Ints, thickness: Floats, slots: Int
 
 
 @_compiled
-def add_matrices(matrices: Floats, slots: Ints, blocks: Floats) -> None:
-    """Add matrices (S, 6n, 6n) to blocks (P, 6, 6). slots (S, n, n) is the block of two nodes, or −1."""
+def add_matrices(matrices: np.ndarray, matrix_of: Ints, slots: Ints, blocks: np.ndarray) -> None:
+    """Add each element's matrix (6n, 6n) to the blocks. slots (B, n, n) is the block of two nodes, or −1."""
     for e in range(len(slots)):
         for i in range(slots.shape[1]):
             for j in range(slots.shape[2]):
@@ -120,7 +120,22 @@ def add_matrices(matrices: Floats, slots: Ints, blocks: Floats) -> None:
                 if slot >= 0:
                     for a in range(6):
                         for b in range(6):
-                            blocks[slot, a, b] += matrices[e, 6 * i + a, 6 * j + b]
+                            blocks[slot, a, b] += matrices[matrix_of[e], 6 * i + a, 6 * j + b]
+
+
+@_compiled
+def line_forces(operators: Floats, operator_of: Ints, nodes: Ints, motion: Floats, forces: Floats) -> None:
+    """Add to forces (L, B, 5) those of motions (N, 6, L), through each element's operator (5, 12)."""
+    for e in range(len(nodes)):
+        for case in range(motion.shape[2]):
+            for force in range(operators.shape[1]):
+                total = 0.0
+                for end in range(2):
+                    for c in range(6):
+                        total += (
+                            operators[operator_of[e], force, 6 * end + c] * motion[nodes[e, end], c, case]
+                        )
+                forces[case, e, force] += total
 
 
 @_compiled

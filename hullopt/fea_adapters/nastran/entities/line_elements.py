@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hullopt.arrays import Bools, Floats, Ints
-from hullopt.fea_adapters.nastran.deck import Deck
+from hullopt.fea_adapters.nastran.deck import Deck, per_deck
 from hullopt.fea_adapters.nastran.entities.beam_properties import (
     SECTION,
     BeamProperties,
@@ -98,6 +98,7 @@ def line_properties(deck: Deck, name: str) -> Ints:
     return element_properties(deck[name], deck[DEFAULTS.get(name, "")])
 
 
+@per_deck
 def line_ids(deck: Deck) -> Ints:
     """The ids of all bars, beams, rods and tubes, ascending."""
     return np.unique(np.concatenate([deck[name].ints(0) for name in (*LINE_CARDS, "CTUBE")]))
