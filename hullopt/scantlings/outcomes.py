@@ -62,6 +62,16 @@ def by_load(static: Bools, when_static: float, with_wave: float) -> Floats:
     return np.where(static, when_static, with_wave)[:, None]
 
 
+def sharing(table: Table, other: Table) -> Table:
+    """An array or a dataclass of them, with those of the `other` wherever they are equal, to save memory."""
+    if isinstance(table, np.ndarray) and isinstance(other, np.ndarray):
+        return other if table.dtype == other.dtype and np.array_equal(table, other) else table
+    if table is other or not is_dataclass(table):
+        return table
+    shared = {f.name: sharing(getattr(table, f.name), getattr(other, f.name)) for f in fields(table)}
+    return replace(table, **shared)  # type: ignore[type-var]
+
+
 def take(table: Table, rows: Ints | Bools) -> Table:
     """Some items of a dataclass whose arrays all have the items as their last axis."""
     taken: dict[str, Any] = {}

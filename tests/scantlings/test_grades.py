@@ -116,3 +116,11 @@ def test_bad_grades_and_costs_are_refused_by_key(tmp_path, section, settings, me
     sections = [{"name": "deck", "properties": [1], "role": "deck"} | section]
     with pytest.raises(InputError, match=message):
         stiffened_deck().load(tmp_path, settings, sections=sections)
+
+
+def test_another_grade_copies_only_what_it_changes(tmp_path):
+    mild, strong = (
+        variant.pieces.plates for variant in graded_girder(tmp_path).problem.variants.by_option(None)
+    )
+    assert set(mild.yield_mpa) == {235} and set(strong.yield_mpa) == {355}
+    assert mild.long is strong.long

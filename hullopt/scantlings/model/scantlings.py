@@ -27,7 +27,7 @@ from hullopt.scantlings.model.plating import Plating, ShellGrades
 from hullopt.scantlings.model.settings import DeckData, Settings
 from hullopt.scantlings.model.stiffener_rows import find_stiffener_rows
 from hullopt.scantlings.model.unchecked import Unchecked, unchecked_elements, unloaded_bars, unpressed_members
-from hullopt.scantlings.outcomes import CHECKS, Outcome, take
+from hullopt.scantlings.outcomes import CHECKS, Outcome, sharing, take
 from hullopt.scantlings.pillars import pillar_buckling
 from hullopt.scantlings.plates import PlateLoads, plate_checks
 from hullopt.scantlings.profiles import Profile
@@ -78,14 +78,14 @@ class Scantlings:
         changed = self._with(self.plating, self.framing.with_profiles(bars, profiles, chosen))
         changed._find_members()
         changed._find_rows()
-        return changed
+        return changed._sharing(self)
 
     def with_grades(self, graded: ShellGrades) -> "Scantlings":
         """The members, the items of each check and the stresses are in the same order as before."""
         plating = self.plating.with_grades(graded)
         changed = self._with(plating, self.framing.with_grades(graded, plating))
         changed._find_rows()
-        return changed
+        return changed._sharing(self)
 
     def without(self, bars: Bools) -> "Scantlings":
         """With these bars (B,) left out of the findings, for a search that judges them apart."""
@@ -101,6 +101,13 @@ class Scantlings:
         changed.framing = framing
         changed.stations = tuple(station.with_members(plating, framing) for station in self.stations)
         return changed
+
+    def _sharing(self, other: "Scantlings") -> "Scantlings":
+        """A search keeps many variants, and most of their arrays are alike."""
+        members = ("member_of_shell", "member_of_pair", "member_of_bar", "_bar_rows", "bar_items", "_spans")
+        for name in (*members, "pieces", "stiffener_rows"):
+            setattr(self, name, sharing(getattr(self, name), getattr(other, name)))
+        return self
 
     def _find_members(self) -> None:
         self._spans = find_spans(self.hull.mesh, self._deck.held, self.framing)
