@@ -8,10 +8,10 @@ import logging
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from hullopt.arrays import Floats, Ints
 from hullopt.optim.discrete.ilp import choose
+from hullopt.reparam.cutting_planes import CuttingPlanes, Unsolved
 
 log = logging.getLogger(__name__)
 
@@ -61,28 +61,22 @@ def find_prices(problem: Allocation, guess: Floats | None = None) -> Floats:
     trials = [centre, *(np.minimum(centre * step, problem.ceiling) for step in steps)]
     best = centre
     bound = -np.inf
-    costs = []
-    cuts = []
+    planes = CuttingPlanes(limits)
     for _ in range(150):
         for prices in trials:
             cost, over = problem.totals(problem.priced(prices).argmin(axis=1))
             if cost + prices @ over > bound:
                 best = prices
                 bound = cost + float(prices @ over)
-            costs.append(cost)
-            cuts.append(np.append(-over * problem.ceiling, 1.0))
-        master = milp(
-            np.append(np.zeros(limits), -1.0),
-            constraints=LinearConstraint(np.array(cuts), ub=np.array(costs) - bound),
-            bounds=Bounds(np.append(np.zeros(limits), -np.inf), np.append(np.ones(limits), np.inf)),
-            options={"presolve": False},
-        )
-        if master.x is None:  # it always has a solution, and the best prices so far are still usable
-            log.warning("The linear solver failed while pricing the limits: %s", master.message)
+            planes.add(cost, over * problem.ceiling)
+        try:
+            shares, gap = planes.highest(bound)
+        except Unsolved as error:  # it always has a solution, and the best prices so far are still usable
+            log.warning("The linear solver failed while pricing the limits: %s", error)
             break
-        if -master.fun <= 1e-5 * abs(bound):
+        if gap <= 1e-5 * abs(bound):
             break
-        trials = [master.x[:-1] * problem.ceiling]
+        trials = [shares * problem.ceiling]
     return best
 
 

@@ -9,6 +9,7 @@ Shapes: P patches, S sections, J neighbourhoods.
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -33,6 +34,7 @@ class LoadRedistribution:
     evidence: Floats  # (S, 2 + J, 2 + J): the normal equations so far, the target last
 
     @classmethod
+    @lru_cache(maxsize=1)  # every solve's local model begins with it
     def of(cls, hull: Hull) -> "LoadRedistribution":
         x = hull.mesh.centroid[:, 0]
         spread = hull.per_patch(hull.mesh.area * x**2) / hull.patch_area - hull.patch_centre[:, 0] ** 2
