@@ -28,6 +28,8 @@ from hullopt.pipeline.storage.history import History
 from hullopt.pipeline.storage.journal import read_journal
 from hullopt.pipeline.storage.run_folder import RunFolder
 
+PEERS = ("pardiso-single", "pardiso", "cholmod")
+
 
 def seconds(function, *arguments):
     began = time.perf_counter()
@@ -99,12 +101,13 @@ def main():
     )
     parser.add_argument("run", type=Path)
     parser.add_argument("--peers", required=True, metavar="PYTHON")
+    parser.add_argument("--only", nargs="+", choices=PEERS, default=PEERS)
     parser.add_argument("--solves", type=int, default=9)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         ours = reanalyse(RunFolder(options.run), options.solves, Path(scratch))
         print(f"reanalysis {ours:.1f} s", flush=True)
-        for name in ("pardiso", "pardiso-single", "cholmod"):
+        for name in options.only:
             command = [options.peers, "-I", Path(__file__).with_name("peer_solvers.py"), scratch, name]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode:

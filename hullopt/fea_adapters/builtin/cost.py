@@ -16,7 +16,8 @@ FACTOR_SECONDS_AN_ENTRY = 1.8e-8  # what a factorisation spends on memory
 STEP_SECONDS_AN_ENTRY = 0.9e-9  # forward and back substitution
 STEP_SECONDS_A_VALUE = 1.5e-7  # the rest of a step, for each unknown of each load case
 ASSEMBLY_SECONDS_AN_UNKNOWN = 2.5e-6  # with the stresses
-SET_UP_SECONDS_AN_UNKNOWN = 2.8e-5
+SET_UP_SECONDS_AN_UNKNOWN = 2.8e-5  # with the first ordering
+ORDERING_SECONDS_AN_UNKNOWN = 1e-5  # a reanalysis orders each factor anew, which spares the memory
 REFINING_STEPS = 3  # with a design's own factor
 TYPICAL_STEPS = 8  # with another design's
 
@@ -42,6 +43,10 @@ class Estimate:
     @property
     def set_up_seconds(self) -> float:
         return 1.5 + self.groups * SET_UP_SECONDS_AN_UNKNOWN * self.unknowns
+
+    @property
+    def ordering_seconds(self) -> float:
+        return self.groups * ORDERING_SECONDS_AN_UNKNOWN * self.unknowns
 
     @property
     def assembly_seconds(self) -> float:

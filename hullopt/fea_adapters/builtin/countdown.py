@@ -31,12 +31,13 @@ class Countdown:
             assembly = cost.assembly_seconds
             self._begin("setting up", cost.set_up_seconds + assembly, cost.seconds - assembly)
 
-    def assembling(self, iterating: bool) -> None:
+    def assembling(self, iterating: bool, ordering: bool) -> None:
+        """This part lasts until the first step has been made, or else until the factorisation begins."""
         if not self._silent and not (self._part and self._part.activity == "setting up"):
             cost = self._cost
             whole = cost.reanalysis_seconds if iterating else cost.seconds
             seconds = cost.assembly_seconds + iterating * cost.step_seconds
-            self._begin("assembling", seconds, whole - seconds)
+            self._begin("assembling", seconds + ordering * cost.ordering_seconds, whole - seconds)
 
     def factorising(self) -> None:
         if not self._silent:

@@ -189,9 +189,11 @@ class BuiltinSolver:
     ) -> Solution:
         from hullopt.fea_adapters.builtin.reanalysis import Measures
 
-        self._countdown.assembling(iterating=iteration is not None and bool(iteration.factors))
+        iterating = iteration is not None and bool(iteration.factors)
+        self._countdown.assembling(iterating, ordering=iteration is not None and not iterating)
         model, systems, lines = self._with_bars(bars)
         recovery = _bar_recovery(self._deck, lines) if lines and self._bar_forces else self._recovery
+        del lines  # the factor needs the room
         units = self._units
         ids = _solved(self._deck)
         plating = model.stiffness.plating

@@ -171,7 +171,7 @@ def _expected(model: LoadedCase) -> Data:
             ("first_solve_seconds", "solve_seconds", "solving_seconds", "memory_mb")
         )
     each = cost.reanalysis_seconds if reanalysed else cost.seconds
-    renewals = reanalysed * (solves // _SOLVES_A_FACTOR) * cost.factor_seconds
+    renewals = reanalysed * (solves // _SOLVES_A_FACTOR) * (cost.ordering_seconds + cost.factor_seconds)
     memory = cost.reanalysis_bytes if reanalysed else cost.bytes
     if workers == 1 and model.case.solver.timeout_s is None:  # it solves in the run's own process
         memory -= int(PROCESS_BYTES)

@@ -1,6 +1,7 @@
 """Iterating with another design's factor gives what a direct solve gives, to the stated accuracy."""
 
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -199,3 +200,19 @@ def test_a_long_solve_says_where_it_stands(monkeypatch):
     opening = ["setting up", "factorising"]
     assert [progress.activity for progress in heard] == [*opening, "assembling", *steps, *opening]
     assert all(progress.seconds_left > 0 for progress in heard)
+
+
+def test_the_time_left_is_true_on_a_machine_that_is_uniformly_slower(monkeypatch):
+    """Also through a new factorisation, whose ordering must not pass for slowness."""
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(countdown, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    laws = SimpleNamespace(unknowns=10**6, groups=1, step_seconds=3, assembly_seconds=5, ordering_seconds=20)
+    vars(laws).update(factor_seconds=60, seconds=74, reanalysis_seconds=29)
+    monkeypatch.setattr(countdown, "estimate", lambda deck: laws)
+    heard = []
+    with listening(heard.append):
+        solve = countdown.Countdown(None)
+        solve.assembling(iterating=False, ordering=True)
+        clock.now += 2 * (5 + 20)
+        solve.factorising()
+    assert heard[-1].seconds_left == pytest.approx(2 * 74, rel=0.05)

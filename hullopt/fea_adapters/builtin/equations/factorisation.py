@@ -132,10 +132,6 @@ class _MixedPrecision:
 
 def refined(lower: sp.csc_array, rough: Inverse, loads: Floats) -> Floats | None:
     """K⁻¹·loads, preconditioned with a rough inverse; None if it does not converge."""
-
-    def ratio(a: Floats, b: Floats) -> Floats:
-        return np.divide(a, b, out=np.zeros_like(a), where=b != 0)
-
     x = np.zeros_like(loads)
     direction = np.zeros_like(loads)
     residual = loads.copy()
@@ -157,6 +153,11 @@ def refined(lower: sp.csc_array, rough: Inverse, loads: Floats) -> Floats | None
         if (step * energy <= _LAST_STEP**2 * dot(x, loads)).all():
             return x
     return None
+
+
+def ratio(a: Floats, b: Floats) -> Floats:
+    """Zero where b is."""
+    return np.divide(a, b, out=np.zeros_like(a), where=b != 0)
 
 
 def dot(a: Floats, b: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hullopt.arrays import Floats, Ints
-from hullopt.fea_adapters.builtin.equations.factorisation import Inverse, dot
+from hullopt.fea_adapters.builtin.equations.factorisation import Inverse, dot, ratio
 from hullopt.fea_adapters.builtin.equations.smoothing import product, smoothed
 
 _SAFETY = 3.0
@@ -65,11 +65,11 @@ def iterate(
         correction = preconditioner(residual)
         before = energy
         energy = dot(residual, correction)
-        direction *= _ratio(energy, before)
+        direction *= ratio(energy, before)
         direction += correction
         del correction  # these arrays stand beside the factor, so they set the peak of memory
         force = product(lower, direction)
-        length = _ratio(energy, dot(direction, force))
+        length = ratio(energy, dot(direction, force))
         if not (length >= 0).all():
             raise NotConverged
         residual -= np.multiply(length, force, out=force)
@@ -80,7 +80,7 @@ def iterate(
         # Hestenes and Stiefel: the step takes exactly length·energy off the squared energy norm of the error.
         allowed = accuracy.energy**2 * np.abs(dot(unknowns, loads))
         change = np.zeros((2, loads.shape[1]))
-        change[0, active] = np.sqrt(_ratio(length * energy, allowed[active]))
+        change[0, active] = np.sqrt(ratio(length * energy, allowed[active]))
         change[1, active] = accuracy.change(step, active)
         changes.append(change)
         del step, force
@@ -126,7 +126,7 @@ def estimated_error(changes: Floats) -> Floats:
 def _rate(changes: Floats, steps: int) -> Floats:
     """The mean ratio of each change to the one before, over at most so many of the last steps."""
     steps = min(steps, len(changes) - 1)
-    return _ratio(changes[-1], changes[-1 - steps]) ** (1 / steps)
+    return ratio(changes[-1], changes[-1 - steps]) ** (1 / steps)
 
 
 def _steps_left(changes: Floats) -> float:
@@ -134,7 +134,3 @@ def _steps_left(changes: Floats) -> float:
     rate = _rate(changes, len(changes) // 2).clip(0.01, _SLOWEST) if len(changes) > 1 else _USUAL
     error = np.maximum(changes[-1] * _SAFETY * rate / (1 - rate), 1)
     return float(np.ceil(np.log(error) / -np.log(rate)).max(initial=1))
-
-
-def _ratio(a: Floats, b: Floats) -> Floats:
-    return np.divide(a, b, out=np.zeros_like(a), where=b != 0)
