@@ -12,7 +12,7 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)  # odd, so that multiplying by it loses not
 
 def congruent(lines: LineElements) -> tuple[Ints, Ints]:
     """(S,) one element of each set that is equal to the last bit, and (B,) the set of every element."""
-    # Sorting by a hash takes a tenth of the time of sorting by the whole rows.
+    # A hash sorts faster than whole rows, and the comparison after it catches any collision.
     key = np.zeros(len(lines.nodes), np.uint64)
     for column in _columns(lines):
         key ^= column
