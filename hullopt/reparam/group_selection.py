@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hullopt.arrays import Bools, Floats, Ints
+from hullopt.structure.compiled import compiled
 
 
 def open_groups(cost: Floats, section: Ints, budget: int, thicknesses: float = np.inf) -> Bools:
@@ -55,13 +56,13 @@ def _ladder(cost: Floats, most: int, thinnest_beside: Ints | None) -> list[tuple
     """The total and the thicknesses of a good set of 1, 2, ... `most` groups for one section's patches."""
     allowed = np.flatnonzero(np.isfinite(cost).any(axis=0))
     # A closed option is dear rather than infinite, so that sets which strand some patch can be compared.
-    regret = np.minimum(cost[:, allowed] - cost.min(axis=1, keepdims=True), 1e12)
+    regret = np.minimum(cost[:, allowed] - cost.min(axis=1, keepdims=True), 1e12, order="C")
     wanted = len(np.unique(regret.argmin(axis=1)))
     if thinnest_beside is not None:
         apart = allowed[:, None] < thinnest_beside[allowed]
         sets = _bracketing_sets(regret, min(most, wanted + 2, len(allowed)), apart)
         return [(float(regret[:, one].min(axis=1).sum()), allowed[one].tolist()) for one in sets]
-    swapped = (_swap(regret, chosen) for chosen in _bracketing_sets(regret, min(most, wanted)))
+    swapped = (_swap(regret, np.array(chosen)) for chosen in _bracketing_sets(regret, min(most, wanted)))
     return [(total, allowed[chosen].tolist()) for total, chosen in swapped]
 
 
@@ -73,11 +74,7 @@ def _bracketing_sets(regret: Floats, most: int, apart: Bools | None = None) -> I
     options = regret.shape[1]
     home = regret.argmin(axis=1)
     order = np.arange(options)
-    between = np.full((options, options), np.inf)
-    for low in range(options - 1):
-        rows = home > low
-        either = np.minimum(regret[rows, low, None], regret[rows, low + 1 :])
-        between[low, low + 1 :] = (either * (home[rows, None] <= order[low + 1 :])).sum(axis=0)
+    between = _brackets(regret, home)
     if apart is not None:
         between[apart] = np.inf
     # sets[k]: the best set so far whose thickest plate is k; total[k]: what the patches up to k pay for it.
@@ -91,17 +88,48 @@ def _bracketing_sets(regret: Floats, most: int, apart: Bools | None = None) -> I
         sets = [[*sets[low], k] for k, low in enumerate(extended.argmin(axis=0))]
 
 
-def _swap(regret: Floats, chosen: list[int]) -> tuple[float, list[int]]:
-    total = float(regret[:, chosen].min(axis=1).sum())
+@compiled
+def _brackets(regret: Floats, home: Ints) -> Floats:
+    """(K, K) what the patches whose favourite is above `low`, and at most `high`, pay for one of the two."""
+    options = regret.shape[1]
+    between = np.full((options, options), np.inf)
+    for low in range(options):
+        between[low, low + 1 :] = 0.0
+        for patch in range(len(home)):
+            if home[patch] > low:
+                for high in range(home[patch], options):
+                    between[low, high] += min(regret[patch, low], regret[patch, high])
+    return between
+
+
+@compiled
+def _swap(regret: Floats, chosen: Ints) -> tuple[float, Ints]:
+    """The total and the thicknesses, once no exchange of one of them for another helps."""
+    chosen = chosen.copy()
+    total = _totals_with(regret, chosen, 0)[chosen[0]]
     unchanged = 0
+    turn = 0
     while unchanged < len(chosen):
-        kept = chosen[1:]
-        totals = np.minimum(regret, regret[:, kept].min(axis=1, initial=np.inf, keepdims=True)).sum(axis=0)
-        if totals.min() < total * (1 - 1e-9):
-            total = float(totals.min())
-            chosen = [*kept, int(totals.argmin())]
+        totals = _totals_with(regret, chosen, turn)
+        best = totals.argmin()
+        unchanged += 1
+        if totals[best] < total * (1 - 1e-9):
+            total = totals[best]
+            chosen[turn] = best
             unchanged = 0
-        else:
-            chosen = [*kept, chosen[0]]
-            unchanged = unchanged + 1
+        turn = (turn + 1) % len(chosen)
     return total, chosen
+
+
+@compiled
+def _totals_with(regret: Floats, chosen: Ints, place: int) -> Floats:
+    """(K,) the total regret with each thickness in this `place` of the chosen ones."""
+    totals = np.zeros(regret.shape[1])
+    for patch in range(len(regret)):
+        least = np.inf
+        for other in range(len(chosen)):
+            if other != place:
+                least = min(least, regret[patch, chosen[other]])
+        for k in range(len(totals)):
+            totals[k] += min(least, regret[patch, k])
+    return totals

@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy import sparse
 
 from hullopt.arrays import Bools, Floats, Ints
 from hullopt.reparam.load_redistribution import LoadRedistribution
 from hullopt.structure.checks import Checks
+from hullopt.structure.compiled import compiled
 from hullopt.structure.energy import patch_energy, patch_work
 from hullopt.structure.hull import Hull
 from hullopt.structure.kernel import peak_usage
@@ -90,11 +90,12 @@ class LocalModel:
         Beyond that its count grows on, up to `most` (2,).
         """
         width = (smoothing + EXTRAPOLATION_ERROR * np.abs(self.change)).astype(np.float32)
-        tables = np.empty((2, *width.shape))
-        for table, top, (patch, usage, total) in zip(tables, most, self._log_usage, strict=True):
-            ramp = (usage + shift.astype(np.float32)[patch]) / (2 * width[patch]) + 0.5
-            table[:] = total @ ramp.clip(0, float(top))
-        return tables
+        moved = np.broadcast_to(shift, width.shape).astype(np.float32, order="C")
+        tables = [
+            _ramp_totals(patch, usage, moved, width, np.float32(top))
+            for top, (patch, usage) in zip(most, self._log_usage, strict=True)
+        ]
+        return np.array(tables, dtype=float)
 
     def unsized_counts(self) -> Floats:
         """(2,) failures among the shells that keep the deck's thickness."""
@@ -125,9 +126,8 @@ class LocalModel:
         return np.sign(self.deflection)[:, None] * work + self.unseen
 
     @cached_property
-    def _log_usage(self) -> list[tuple[Ints, Floats, sparse.csr_array]]:
-        """For yield and for buckling, the shells that could fail: their patches, log(usage) at each
-        thickness, and the matrix that sums them by patch."""
+    def _log_usage(self) -> list[tuple[Ints, Floats]]:
+        """For yield and for buckling, the shells that could fail: their patches, and log(usage) (n, K)."""
         hull = self.hull
         sized = self.hull.patch_of >= 0
         plates, allowed = catalogue(hull)
@@ -147,11 +147,19 @@ class LocalModel:
         parts = []
         for kind in usage:
             shells = np.flatnonzero(kind.max(axis=1) > LEAST_USAGE)
-            patch = hull.patch_of[shells]
-            ones = np.ones(len(shells), dtype=np.float32)
-            total = sparse.csr_array((ones, (patch, np.arange(len(shells)))), (hull.n_patches, len(shells)))
-            parts.append((patch, np.log(np.maximum(kind[shells], 1e-6)), total))
+            parts.append((hull.patch_of[shells], np.log(np.maximum(kind[shells], 1e-6))))
         return parts
+
+
+@compiled
+def _ramp_totals(patch: Ints, usage: Floats, shift: Floats, width: Floats, most: np.float32) -> Floats:
+    """(P, K) over each patch's shells, a ramp that rises by 1 across ±`width`. All in single precision."""
+    totals = np.zeros_like(width)
+    for shell, p in enumerate(patch):
+        for k in range(totals.shape[1]):
+            ramp = (usage[shell, k] + shift[p, k]) / (np.float32(2) * width[p, k]) + np.float32(0.5)
+            totals[p, k] += min(max(ramp, np.float32(0)), most)
+    return totals
 
 
 def _softer(change: Floats) -> Floats:
