@@ -30,8 +30,8 @@ class CuttingPlanes:
     def highest(self, datum: float) -> tuple[Floats, float]:
         """The point, and its height above a datum that is near enough to keep the digits."""
         highs = self._highs
-        rows = np.arange(len(self._heights), dtype=np.int32)
-        highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), np.array(self._heights) - datum)
+        for row, height in enumerate(self._heights):
+            highs.changeRowBounds(row, -np.inf, height - datum)
         highs.clearSolver()
         highs.run()
         status = highs.getModelStatus()
