@@ -16,6 +16,8 @@ from hullopt.pipeline.storage.solution_store import design_name
 
 NEAR_STEPS = 6  # what a solve takes even with the factor of a design close to it
 
+Design = tuple[Floats, Ints | None]  # plates and profiles
+
 
 class Basis(NamedTuple):
     """The numbers of two earlier solves."""
@@ -32,7 +34,7 @@ class Basis(NamedTuple):
 
 
 def plan_bases(
-    history: History, designs: Sequence[tuple[Floats, Ints | None]], can_guess_from: Callable[[Solve], bool]
+    history: History, designs: Sequence[Design], can_guess_from: Callable[[Solve], bool]
 ) -> dict[str, Basis]:
     """For a batch of plates and profiles, by their names. Empty if they are to be solved directly."""
     names = {design_name(*design): design for design in designs}
@@ -54,18 +56,30 @@ def plan_bases(
             lost += max(record["steps"] - NEAR_STEPS, 0)
     # Renewing once the loss equals a factorisation never costs more than twice the best choice in hindsight.
     if reference is None or lost >= FACTORISATION_STEPS:
-        reference = _nearest(earlier, *designs[0]) if len(designs) > 1 else None
+        central = _nearest(earlier, designs) if len(designs) > 1 else None
+        if reference is None or central is None:
+            reference = central
+        else:
+            # No one factor suits a widely spread batch, so only a part of the loss would have been saved.
+            present, renewed = (_distance(history.solves[n - 1], designs) for n in (reference, central))
+            if lost * (present - renewed) >= FACTORISATION_STEPS * present:
+                reference = central
     answers = [solve for solve in earlier if can_guess_from(solve)]
-    return {name: Basis(reference, _nearest(answers, *design)) for name, design in names.items()}
+    return {name: Basis(reference, _nearest(answers, [design])) for name, design in names.items()}
 
 
-def _nearest(solves: Sequence[Solve], plates: Floats, profiles: Ints | None) -> int | None:
-    """The number of the solve with the fewest other plates and profiles; the latest of equals."""
+def _nearest(solves: Sequence[Solve], designs: Sequence[Design]) -> int | None:
+    """The solve's number; the latest of equals."""
+    if not solves:
+        return None
+    return min(solves, key=lambda solve: (_distance(solve, designs), -solve.number)).number
 
-    def distance(solve: Solve) -> tuple[int, int]:
-        others = np.count_nonzero(solve.design != plates)
+
+def _distance(solve: Solve, designs: Sequence[Design]) -> int:
+    """How many plates and profiles differ, in all the designs together."""
+    others = 0
+    for plates, profiles in designs:
+        others += int(np.count_nonzero(solve.design != plates))
         if profiles is not None:
-            others += np.count_nonzero(solve.profiles != profiles)
-        return int(others), -solve.number
-
-    return min(solves, key=distance).number if solves else None
+            others += int(np.count_nonzero(solve.profiles != profiles))
+    return others

@@ -42,7 +42,7 @@ def whole(tmp_path_factory):
     case = write_toy_case(tmp_path_factory.mktemp("whole"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(reanalysis_plan, "NEAR_STEPS", 0)
-        patch.setattr(reanalysis_plan, "FACTORISATION_STEPS", 12)
+        patch.setattr(reanalysis_plan, "FACTORISATION_STEPS", 10)
         yield case, run(case, case.parent / "run")
 
 
