@@ -16,6 +16,7 @@ from hullopt.fea_adapters.nastran.output.reader import read_results
 from hullopt.pipeline.postprocess.export import plate_list
 from hullopt.pipeline.postprocess.judgement import Judgement
 from tests.command import hullopt
+from tests.stiffened import write_case
 from tests.toy import write_toy_deck
 
 CASE = """
@@ -65,6 +66,15 @@ def test_check_gives_the_girders_own_figures(case):
     assert found["panels"]["common"][0] == {"panel_mm": [2800, 700], "shells": 96}
     assert found["limits"] == {"yielded": None, "buckled": 30, "deflection_mm": 50, "vcg_m": None}
     assert found["expected"]["unknowns"] == 990
+
+
+def test_check_foresees_more_steps_and_factors_where_profiles_change(tmp_path):
+    reanalysed = ["check", write_case(tmp_path), "--json", "--set", "solver.reanalysis=true"]
+    profiles = hullopt(*reanalysed).json["expected"]
+    plates = hullopt(*reanalysed, "--set", "run.size_stiffeners=false").json["expected"]
+    further = profiles["solve_seconds"] - plates["solve_seconds"]
+    assert further > 0
+    assert profiles["solving_seconds"] - plates["solving_seconds"] > 1.01 * plates["solves"] * further
 
 
 def test_check_speaks_to_a_reader_and_refuses_what_a_run_would(case):

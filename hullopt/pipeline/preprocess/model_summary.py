@@ -26,7 +26,10 @@ from hullopt.pipeline.preprocess.unit_scale import Scale
 
 Data = dict[str, Any]
 
-_SOLVES_A_FACTOR = 30  # in a run that reanalyses
+# In a run that reanalyses. A change of profiles moves the stiffness much further than one of plates.
+_SOLVES_A_FACTOR = 30
+_SOLVES_A_FACTOR_WITH_PROFILES = 3
+_FURTHER_STEPS_WITH_PROFILES = 4
 _TYPICAL_SOLVES = 100  # the time of a run is given for so many, unless the case sets a limit
 
 
@@ -171,7 +174,11 @@ def _expected(model: LoadedCase) -> Data:
             ("first_solve_seconds", "solve_seconds", "solving_seconds", "memory_mb")
         )
     each = cost.reanalysis_seconds if reanalysed else cost.seconds
-    renewals = reanalysed * (solves // _SOLVES_A_FACTOR) * (cost.ordering_seconds + cost.factor_seconds)
+    solves_a_factor = _SOLVES_A_FACTOR
+    if reanalysed and model.case.sizes_profiles:
+        each += _FURTHER_STEPS_WITH_PROFILES * cost.step_seconds
+        solves_a_factor = _SOLVES_A_FACTOR_WITH_PROFILES
+    renewals = reanalysed * (solves // solves_a_factor) * (cost.ordering_seconds + cost.factor_seconds)
     memory = cost.reanalysis_bytes if reanalysed else cost.bytes
     if workers == 1 and model.case.solver.timeout_s is None:  # it solves in the run's own process
         memory -= int(PROCESS_BYTES)
