@@ -12,9 +12,8 @@ import scipy.sparse as sp
 
 from hullopt.arrays import Bools, Floats, Ints
 from hullopt.fea_adapters.builtin.constraints.constraint_set import Constraints
+from hullopt.fea_adapters.builtin.elements import kernels
 from hullopt.fea_adapters.builtin.equations.stiffness import Stiffness
-
-_PIECE = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +31,7 @@ class Reduction:
         flat = blocks.reshape(-1)
         n = len(self.starts) - 1
         values = np.empty(len(self.source))
-        for start in range(0, len(values), _PIECE):  # NumPy widens the positions, in a copy
-            piece = slice(start, start + _PIECE)
-            values[piece] = flat[self.source[piece]]
+        kernels.gather(flat, self.source, values)
         if self.tied.nnz:
             part = sp.csr_array((flat[self.tied.data], self.tied.indices, self.tied.indptr), self.tied.shape)
             product = _upper_product(self.tied_basis, part)

@@ -124,6 +124,13 @@ def add_matrices(matrices: np.ndarray, matrix_of: Ints, slots: Ints, blocks: np.
 
 
 @_compiled
+def gather(flat: Floats, positions: Ints, values: Floats) -> None:
+    """values = flat[positions], without NumPy's wider copy of the positions."""
+    for k in range(len(positions)):
+        values[k] = flat[positions[k]]
+
+
+@_compiled
 def line_forces(operators: Floats, operator_of: Ints, nodes: Ints, motion: Floats, forces: Floats) -> None:
     """Add to forces (L, B, 5) those of motions (N, 6, L), through each element's operator (5, 12)."""
     for e in range(len(nodes)):
