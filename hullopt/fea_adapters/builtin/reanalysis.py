@@ -90,6 +90,7 @@ class Iteration:
 
         accuracy = Accuracy(np.where(is_load_case, ENERGY, UNIT_LOAD_ENERGY), change)
         guess = self._guess(equations.loads)
+        _ = measures.plating.shapes  # else each thread might work out a table of its own
         found = iterate(
             equations.lower,
             rough,

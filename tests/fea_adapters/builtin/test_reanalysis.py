@@ -134,6 +134,15 @@ def test_the_result_does_not_depend_on_the_factor_that_a_solver_holds(monkeypatc
     assert len({pickle.dumps(answer) for answer in answers}) == 1
 
 
+def test_load_cases_in_turn_and_in_threads_give_the_same_digits(monkeypatch):
+    found = []
+    for threads in ("1", "4"):
+        monkeypatch.setenv("RAYON_NUM_THREADS", threads)
+        found.append(BuiltinSolver(tube(0).deck(), MM, PROBE).solve(DESIGN, None, Reanalysis(REFERENCE)))
+    assert found[0].reanalysed.steps > 2
+    assert np.array_equal(*(solution.reanalysed.unknowns for solution in found))
+
+
 def test_slow_convergence_goes_on_with_the_designs_own_factor_and_then_directly(monkeypatch):
     solver = BuiltinSolver(tube().deck(), MM, PROBE)
     direct = solver.solve(DESIGN)

@@ -1,23 +1,25 @@
 """Conjugate gradients on K·x = f, preconditioned with the factor of another design's matrix.
 
-Each load case is iterated by itself and stops at its own accuracy; they share only the passes over the
-factor. Shapes: n unknowns, L load cases.
+Each load case is iterated by itself and stops at its own accuracy. Many share the passes over the
+factor; a few take a thread each, since the sweeps are serial. Shapes: n unknowns, L load cases.
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from hullopt.arrays import Floats, Ints
-from hullopt.fea_adapters.builtin.equations.factorisation import Inverse, dot, ratio
+from hullopt.arrays import Bools, Floats, Ints
+from hullopt.fea_adapters.builtin.equations.factorisation import Inverse, cores, dot, ratio
 from hullopt.fea_adapters.builtin.equations.smoothing import product, smoothed
 
 _SAFETY = 3.0
 _USUAL = 0.3  # rates of convergence
 _SLOWEST = 0.98
 _TRIAL_STEPS = 10  # the rate of fewer is no ground for giving up
+_FEW = 3  # columns, which rslab substitutes one by one as fast as together
 
 
 class NotConverged(Exception):
@@ -51,56 +53,85 @@ def iterate(
     Raises NotConverged once more steps seem to be left than the `worth` of a factorisation, or twice as many
     have been made.
     """
-    unknowns = np.zeros_like(loads)
-    if guess is not None:
-        unknowns += guess * loads.any(axis=0)
     preconditioner = smoothed(lower, rough)
-    final_residual = np.zeros_like(loads)
-    active = np.arange(loads.shape[1])
-    residual = loads - product(lower, unknowns)
-    direction = np.zeros_like(loads)
-    energy: Floats = np.zeros(len(active))
+    count = loads.shape[1]
     changes: list[Floats] = []  # for each step (2, L): in the energy norm and in the results
-    for count in range(1, 2 * worth + 1):
-        correction = preconditioner(residual)
-        before = energy
-        energy = dot(residual, correction)
+    done = np.zeros(count, bool)
+    # The split follows from the number of columns alone, so the answer does not depend on the cores.
+    parts = np.array_split(np.arange(count), count if count <= _FEW else 1)
+    with ThreadPoolExecutor(len(parts) if cores() > 1 else 1) as pool:
+        blocks = list(pool.map(lambda columns: _Block(lower, loads, guess, columns), parts))
+        for steps in range(1, 2 * worth + 1):
+            going = [block for block in blocks if len(block.active)]
+            made = pool.map(lambda block: block.step(preconditioner, accuracy), going)
+            changes.append(np.sum(list(made), axis=0))
+            history = np.array(changes)
+            done |= estimated_error(history) <= 1
+            for block in going:
+                block.stop(done)
+            if done.all():
+                unknowns = np.hstack([block.unknowns for block in blocks])
+                return Iterated(unknowns, np.hstack([block.final_residual for block in blocks]), steps)
+            steps_left = _steps_left(history[:, :, ~done].max(axis=1))
+            if steps >= _TRIAL_STEPS and steps_left > worth:
+                break
+            on_step(steps, steps_left)
+    raise NotConverged
+
+
+class _Block:
+    """The recurrence of some neighbouring columns, which one thread works on."""
+
+    def __init__(self, lower: sp.csc_array, loads: Floats, guess: Floats | None, columns: Ints) -> None:
+        own = slice(columns[0], columns[-1] + 1)
+        self._lower = lower
+        self._loads = loads[:, own]
+        self._first = columns[0]
+        self.active = columns
+        self.unknowns = np.zeros(self._loads.shape)
+        if guess is not None:
+            self.unknowns += guess[:, own] * self._loads.any(axis=0)
+        self.final_residual = np.zeros(self._loads.shape)
+        self._residual = np.subtract(self._loads, product(lower, self.unknowns), order="C")
+        self._direction = np.zeros(self._loads.shape)
+        self._energy: Floats = np.zeros(len(columns))
+
+    def step(self, preconditioner: Inverse, accuracy: Accuracy) -> Floats:
+        """(2, L) the changes that it makes, in the energy norm and in the results. Zero in other columns."""
+        correction = preconditioner(self._residual)
+        before = self._energy
+        energy = self._energy = dot(self._residual, correction)
+        direction = self._direction
         direction *= ratio(energy, before)
         direction += correction
         del correction  # these arrays stand beside the factor, so they set the peak of memory
-        force = product(lower, direction)
+        force = product(self._lower, direction)
         length = ratio(energy, dot(direction, force))
         if not (length >= 0).all():
             raise NotConverged
-        residual -= np.multiply(length, force, out=force)
+        self._residual -= np.multiply(length, force, out=force)
         step = np.multiply(length, direction, out=force)
-        for position, column in enumerate(active):
-            unknowns[:, column] += step[:, position]
+        places = self.active - self._first
+        for position, place in enumerate(places):
+            self.unknowns[:, place] += step[:, position]
 
         # Hestenes and Stiefel: the step takes exactly length·energy off the squared energy norm of the error.
-        allowed = accuracy.energy**2 * np.abs(dot(unknowns, loads))
-        change = np.zeros((2, loads.shape[1]))
-        change[0, active] = np.sqrt(ratio(length * energy, allowed[active]))
-        change[1, active] = accuracy.change(step, active)
-        changes.append(change)
-        del step, force
+        allowed = accuracy.energy[self.active] ** 2 * np.abs(dot(self.unknowns, self._loads))[places]
+        change = np.zeros((2, len(accuracy.energy)))
+        change[0, self.active] = np.sqrt(ratio(length * energy, allowed))
+        change[1, self.active] = accuracy.change(step, self.active)
+        return change
 
-        history = np.array(changes)[:, :, active]
-        error = estimated_error(history)
-        done = (error <= 1) | (energy == 0)
-        final_residual[:, active[done]] = residual[:, done]
-        if done.all():
-            return Iterated(unknowns, final_residual, count)
-        steps_left = _steps_left(history[:, :, ~done].max(axis=1))
-        if count >= _TRIAL_STEPS and steps_left > worth:
-            break
-        on_step(count, steps_left)
-        if done.any():
-            active = active[~done]
-            residual = np.ascontiguousarray(residual[:, ~done])
-            direction = np.ascontiguousarray(direction[:, ~done])
-            energy = energy[~done]
-    raise NotConverged
+    def stop(self, done: Bools) -> None:
+        """Leave off the columns that are `done` (L,), and mark as such those with no residual."""
+        done[self.active[self._energy == 0]] = True
+        ended = done[self.active]
+        if ended.any():
+            self.final_residual[:, self.active[ended] - self._first] = self._residual[:, ended]
+            self.active = self.active[~ended]
+            self._residual = np.ascontiguousarray(self._residual[:, ~ended])
+            self._direction = np.ascontiguousarray(self._direction[:, ~ended])
+            self._energy = self._energy[~ended]
 
 
 def estimated_error(changes: Floats) -> Floats:
