@@ -11,7 +11,7 @@ from hullopt.arrays import Floats, Ints
 from hullopt.fea_adapters.builtin.bar_forces import BarRecovery
 from hullopt.fea_adapters.builtin.countdown import Countdown
 from hullopt.fea_adapters.builtin.elements.plating import Plating
-from hullopt.fea_adapters.builtin.equations.factorisation import Inverse, Singular
+from hullopt.fea_adapters.builtin.equations.factorisation import Inverse, Singular, return_freed_memory
 from hullopt.fea_adapters.builtin.equations.iteration import Accuracy, NotConverged, iterate
 from hullopt.fea_adapters.builtin.equations.system import Equations, System
 from hullopt.fea_adapters.builtin.model import FEModel
@@ -100,6 +100,7 @@ class Iteration:
             FACTORISATION_STEPS,
             self.countdown.stepped,
         )
+        return_freed_memory()  # that of the threads, before the next assembly sets the peak
         if not system.is_sound(equations, found.unknowns, found.residual):
             raise NotConverged
         self.unknowns.append(found.unknowns.astype(np.float32).ravel())

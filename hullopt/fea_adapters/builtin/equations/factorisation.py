@@ -68,7 +68,7 @@ class RoughInverse:
         symbolic = rslab.analyze(lower, path="ldlt", threads=cores(), **_NODE_DISSECTION)
         values = lower.data
         del lower  # the factor needs the room
-        _return_freed_memory()
+        return_freed_memory()
         on_ordered()
         self.entries: int = symbolic.factor_nnz
         self._inverse = _inverse(symbolic, values)
@@ -90,8 +90,8 @@ def _inverse(symbolic: rslab.LdltSymbolic, values: Floats) -> Inverse:
     return lambda loads: factor.solve_many(np.ascontiguousarray(loads, factor.dtype))
 
 
-def _return_freed_memory() -> None:
-    """glibc keeps what the set-up has freed, and the factor's large allocations cannot use it."""
+def return_freed_memory() -> None:
+    """glibc keeps what has been freed, where neither large allocations nor other threads can use it."""
     if sys.platform == "linux":
         with suppress(AttributeError):  # another C library
             ctypes.CDLL(None).malloc_trim(0)

@@ -59,8 +59,8 @@ def iterate(
     done = np.zeros(count, bool)
     # The split follows from the number of columns alone, so the answer does not depend on the cores.
     parts = np.array_split(np.arange(count), count if count <= _FEW else 1)
-    with ThreadPoolExecutor(len(parts) if cores() > 1 else 1) as pool:
-        blocks = list(pool.map(lambda columns: _Block(lower, loads, guess, columns), parts))
+    blocks = [_Block(lower, loads, guess, columns) for columns in parts]
+    with ThreadPoolExecutor(cores()) as pool:
         for steps in range(1, 2 * worth + 1):
             going = [block for block in blocks if len(block.active)]
             made = pool.map(lambda block: block.step(preconditioner, accuracy), going)
