@@ -10,7 +10,6 @@ Substitution reads the factor twice, so its rate is set beside that of plainly r
 
 import argparse
 import json
-import os
 import statistics
 import subprocess
 import tempfile
@@ -110,9 +109,7 @@ def main():
         print(f"reanalysis {ours:.1f} s", flush=True)
         for name in options.only:
             command = [options.peers, "-I", Path(__file__).with_name("peer_solvers.py"), scratch, name]
-            # CHOLMOD's own OpenMP threads would take the cores from those of its BLAS.
-            environment = os.environ | ({"OMP_THREAD_LIMIT": "1"} if name == "cholmod" else {})
-            done = subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
+            done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode:
                 print(f"{name} failed with status {done.returncode}: {done.stderr[-300:]}")
                 continue
